@@ -12,7 +12,7 @@ import numpy as np
 from openpyxl import Workbook, load_workbook
 
 from fbl_excel import solve
-from fbl_excel.running.answer import Answer
+from fbl_excel.report.answer import Answer
 from fbl_excel.running.source import Destination, Options, Source, workbook_output
 
 EXAMPLES = Path(__file__).parent.parent / "examples"

@@ -28,7 +28,7 @@ def batch(
     solved, and otherwise the lowest of the others' codes.
     """
     from fbl_excel.commands.terminal import JsonTarget, ctrl_c, say, status_line
-    from fbl_excel.files.render import render
+    from fbl_excel.files.output.render import render
     from fbl_excel.reading.workbook import flag_settings
     from fbl_excel.report.batch import batch_page, batch_sentence
     from fbl_excel.running.batch import Batch, Solved

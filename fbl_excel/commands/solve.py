@@ -31,8 +31,8 @@ def solve(
     OUT is a copy of IN with result sheets added. Ctrl-C stops the search and keeps the best plan so far.
     """
     from fbl_excel.commands.terminal import JsonTarget, ctrl_c, say, status_line
+    from fbl_excel.report.answer import EXIT_CODES
     from fbl_excel.report.summary import progress_line, summary
-    from fbl_excel.running.answer import EXIT_CODES
     from fbl_excel.running.source import Destination, Options, Source, workbook_output
     from fbl_excel.running.study import Hooks, run_study
 

@@ -13,7 +13,7 @@ from fbl_excel.excel.problems import clear_problems, show_problems
 from fbl_excel.excel.session import Session
 from fbl_excel.excel.stopping import stop_watcher
 from fbl_excel.files.atomic import Output, unused
-from fbl_excel.files.render import render
+from fbl_excel.files.output.render import render
 from fbl_excel.model.study import Study
 from fbl_excel.reading.workbook import NotAModel, WorkbookReader
 from fbl_excel.report.batch import batch_page

@@ -6,9 +6,9 @@ import tempfile
 from importlib import metadata, resources, util
 from pathlib import Path
 
-from fbl_excel.files.edited_package import EditedPackage
+from fbl_excel.files.output.edited_package import EditedPackage
 from fbl_excel.files.package import Package
-from fbl_excel.files.xlsx import XlsxBook
+from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.files.xml_edit import Node, add
 from fbl_excel.reading.names import text_of
 from fbl_excel.version import __version__

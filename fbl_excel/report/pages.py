@@ -7,6 +7,7 @@ and neither is a result that the user renamed or copied in order to keep it.
 from itertools import count
 
 from fbl_excel.reading.cells import Book
+from fbl_excel.report.answer import Answer
 from fbl_excel.report.constraints import constraints_page
 from fbl_excel.report.cuts import cuts_page
 from fbl_excel.report.network import deliveries_page
@@ -14,7 +15,6 @@ from fbl_excel.report.page import SMALL, Page
 from fbl_excel.report.search_log import log_page
 from fbl_excel.report.solution import solution_page
 from fbl_excel.report.what_if import scenarios_page, sweep_page
-from fbl_excel.running.answer import Answer
 
 PROBLEMS = "Input problems"
 OCCASIONAL = ("Deliveries", "Scenario comparison", "Price of caution", PROBLEMS)

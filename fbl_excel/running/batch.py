@@ -12,7 +12,7 @@ from fbl_excel.errors import InputError, Problem
 from fbl_excel.files.atomic import Output
 from fbl_excel.limits import MOST_UNPACKED_BYTES
 from fbl_excel.reading.cells import Value
-from fbl_excel.running.answer import EXIT_CODES
+from fbl_excel.report.answer import EXIT_CODES
 from fbl_excel.running.source import Destination, Options, Source
 from fbl_excel.running.study import Hooks, run_study
 from fbl_excel.running.workers import JobFailed, Workers

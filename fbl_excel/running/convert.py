@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.files.atomic import Output
-from fbl_excel.files.pair_out import crisp_pair
+from fbl_excel.files.mps.pair_out import crisp_pair
 from fbl_excel.model.study import Study
 from fbl_excel.reading.workbook import WorkbookReader
 from fbl_excel.starters.expand import expanded

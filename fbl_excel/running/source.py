@@ -6,17 +6,17 @@ from pathlib import Path
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.files.atomic import Output, Writer
-from fbl_excel.files.graft import check_graftable, graft, has_macros
-from fbl_excel.files.opening import explained, open_book
+from fbl_excel.files.output.graft import check_graftable, graft, has_macros
+from fbl_excel.files.output.render import render
 from fbl_excel.files.package import Package
-from fbl_excel.files.render import render
-from fbl_excel.files.xlsx import XlsxBook
+from fbl_excel.files.workbooks.opening import explained, open_book
+from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.model.study import Study
 from fbl_excel.reading.cells import LoadedBook, Value
 from fbl_excel.reading.workbook import WorkbookReader
+from fbl_excel.report.answer import Answer
 from fbl_excel.report.page import Page
 from fbl_excel.report.pages import result_pages
-from fbl_excel.running.answer import Answer
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Source:
         self.reader: WorkbookReader | None = None
         self.book: XlsxBook | LoadedBook | None = None
         if is_mps(path):
-            from fbl_excel.files.pair_in import read_pair
+            from fbl_excel.files.mps.pair_in import read_pair
 
             self.study = read_pair(path, options.aux, options.overrides, options.relax_integrality)
             return
@@ -71,7 +71,7 @@ class Destination:
                 book.package.verify()
                 check_graftable(book)
         elif book:
-            from fbl_excel.files.values_copy import values_copy
+            from fbl_excel.files.output.values_copy import values_copy
 
             notes.append(
                 "The output keeps only the values of the input's sheets: no formulas, formats or charts. Save "

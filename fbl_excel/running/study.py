@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from fbl_excel.model.fuzzy import FuzzyRow
 from fbl_excel.model.model import Model
 from fbl_excel.model.study import Study
-from fbl_excel.running.answer import Answer, Case, Sweep
+from fbl_excel.report.answer import Answer, Case, Sweep
 from fbl_excel.solver.detail import Detail
 from fbl_excel.solver.log import Log
 from fbl_excel.solver.result import Progress, Result, Status

@@ -4,9 +4,9 @@ import io
 import zipfile
 from pathlib import Path
 
+from fbl_excel.files.mps.pair_out import crisp_pair
 from fbl_excel.files.package import Package
-from fbl_excel.files.pair_out import crisp_pair
-from fbl_excel.files.xlsx import XlsxBook
+from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.reading.workbook import WorkbookReader
 from fbl_excel.starters.examples import EXAMPLES, starter
 from fbl_excel.starters.input_sheets import build_workbook

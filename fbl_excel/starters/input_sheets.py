@@ -8,7 +8,7 @@ from openpyxl.styles import PatternFill
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from fbl_excel.files.render import Styler, draw_page, fit_to_page, put, saved
+from fbl_excel.files.output.render import Styler, draw_page, fit_to_page, put, saved
 from fbl_excel.model.model import LEADER
 from fbl_excel.reading.cells import address, column_letters
 from fbl_excel.report.page import BLUE, FOLLOWER_TINT, GREY, HEADER, LEADER_TINT, ORANGE, TITLE, Content, Look

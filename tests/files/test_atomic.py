@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fbl_excel.files.edited_package import EditedPackage
+from fbl_excel.files.output.edited_package import EditedPackage
 from fbl_excel.running import study
 from tests.workbooks import save, tables, text
 
@@ -54,7 +54,7 @@ def test_a_kill_while_writing_leaves_the_earlier_file(tmp_path):
     path = save(tables(), tmp_path)
     before = path.read_bytes()
     script = (
-        "import os, sys, fbl_excel; from fbl_excel.files.edited_package import EditedPackage;"
+        "import os, sys, fbl_excel; from fbl_excel.files.output.edited_package import EditedPackage;"
         "EditedPackage.save = lambda _, stream: (stream.write(b'half'), stream.flush(), os._exit(9));"
         "fbl_excel.solve_workbook(sys.argv[1], sys.argv[1])"
     )

@@ -2,8 +2,8 @@ import zipfile
 
 import pytest
 
-from fbl_excel.files import xlsx
 from fbl_excel.files.package import Package
+from fbl_excel.files.workbooks import xlsx
 from fbl_excel.limits import MOST_CELLS
 from fbl_excel.reading import matrix_form
 from tests.workbooks import parts, refusal, repack, save, tables

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fbl_excel.errors import InputError
-from fbl_excel.files.mps import NEGATED, REAL_NAME
+from fbl_excel.files.mps.mps_file import NEGATED, REAL_NAME
 from fbl_excel.model.model import Model
 from fbl_excel.solver.crisp import Crisp
 from fbl_excel.solver.refine import crisp_equivalent

@@ -11,7 +11,7 @@ from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from fbl_excel.files.charts import draw_chart
+from fbl_excel.files.output.charts import draw_chart
 from fbl_excel.reading.cells import address, column_letters
 from fbl_excel.report.page import GREEN, ROW_POINTS, Look, Page
 

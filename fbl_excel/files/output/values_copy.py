@@ -5,9 +5,9 @@ import re
 
 from openpyxl import Workbook
 
+from fbl_excel.files.output.render import put, saved
 from fbl_excel.files.package import Package
-from fbl_excel.files.render import put, saved
-from fbl_excel.files.xlsx import XlsxBook
+from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.reading.cells import LoadedBook, Unreadable
 
 

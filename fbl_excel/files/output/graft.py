@@ -9,10 +9,10 @@ import posixpath
 import re
 from collections.abc import Collection
 
-from fbl_excel.files.edited_package import TYPES, EditedPackage
+from fbl_excel.files.output.edited_package import TYPES, EditedPackage
+from fbl_excel.files.output.styles import merge_styles
 from fbl_excel.files.package import Package, links_part, resolve
-from fbl_excel.files.styles import merge_styles
-from fbl_excel.files.xlsx import XlsxBook
+from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.files.xml_edit import Node, add, parse, section, serialised
 
 ORDER = (

@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from fbl_excel.errors import InputError, Problem
-from fbl_excel.files.mps import Mps, mps_number
+from fbl_excel.files.mps.mps_file import Mps, mps_number
 from fbl_excel.model.fuzzy import LARGEST
 from fbl_excel.reading.names import did_you_mean
 from fbl_excel.wording import quoted

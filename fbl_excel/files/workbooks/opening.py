@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.files.package import DAMAGE, Package
-from fbl_excel.files.xlsx import XlsxBook
+from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.limits import MOST_UNPACKED_BYTES
 from fbl_excel.reading.cells import LoadedBook
 
@@ -36,7 +36,7 @@ def open_book(path: Path) -> XlsxBook | LoadedBook:
     if path.stat().st_size > MOST_UNPACKED_BYTES:
         raise InputError(f"the file is too large: the limit is {MOST_UNPACKED_BYTES // 10**6} MB")
     if magic == b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1":
-        from fbl_excel.files.xls import read_xls
+        from fbl_excel.files.workbooks.xls import read_xls
 
         return read_xls(path.read_bytes())
     if not magic.startswith(b"PK"):
@@ -46,7 +46,7 @@ def open_book(path: Path) -> XlsxBook | LoadedBook:
         return _open_document(package)
     main = package.main_part()
     if main.endswith(".bin"):
-        from fbl_excel.files.xlsb import read_xlsb
+        from fbl_excel.files.workbooks.xlsb import read_xlsb
 
         return read_xlsb(package)
     if main not in package or not (book := XlsxBook(package)).names:
@@ -55,7 +55,7 @@ def open_book(path: Path) -> XlsxBook | LoadedBook:
 
 
 def _open_document(package: Package) -> LoadedBook:
-    from fbl_excel.files.ods import read_ods
+    from fbl_excel.files.workbooks.ods import read_ods
 
     if "META-INF/manifest.xml" in package and package.count("META-INF/manifest.xml", b"encryption-data"):
         raise InputError("the workbook is password-protected; save it without the password")

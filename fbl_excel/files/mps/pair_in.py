@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from fbl_excel.errors import InputError, Problem
-from fbl_excel.files.aux_file import Aux, parse_aux
-from fbl_excel.files.mps import Mps, MpsColumn, MpsRow, parse_mps
-from fbl_excel.files.opening import explained
+from fbl_excel.files.mps.aux_file import Aux, parse_aux
+from fbl_excel.files.mps.mps_file import Mps, MpsColumn, MpsRow, parse_mps
+from fbl_excel.files.workbooks.opening import explained
 from fbl_excel.model.model import LEADER, Constraint, Kind, Model, Player, Relation, Variable
 from fbl_excel.model.study import Study
 from fbl_excel.reading.cells import Value

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 from xml.etree.ElementTree import Element
 
-from fbl_excel.files.formulas import Formulas, Trust
+from fbl_excel.files.formulas.stored import Formulas, Trust
 from fbl_excel.files.package import Package
 from fbl_excel.files.xml_stream import attributes, elements, local
 from fbl_excel.limits import MOST_CELLS

@@ -1,0 +1,1 @@
+"""MPS + AUX, the exchange format of bilevel solvers."""

@@ -1,0 +1,1 @@
+"""Workbook files in: each format as grids of cell values."""

@@ -1,4 +1,4 @@
-"""Everything that solving one study gives."""
+"""Everything that solving one study gives, and one row of a batch."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -48,3 +48,17 @@ class Answer:
                 "levels": [{"lowest_lambda": level, **case.to_dict()} for level, case in runs],
             }
         return found
+
+
+class Solved(NamedTuple):
+    """`status` is a result's, `refused` for bad input, or `failed`. `result` is the JSON of a single solve."""
+
+    file: str
+    status: str
+    message: str = ""
+    output: str | None = None
+    result: dict[str, Any] | None = None
+
+    @property
+    def exit_code(self) -> int:
+        return EXIT_CODES[Status(self.status)] if self.result and self.output else 2

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
+from fbl_excel.report.answer import Solved
 from fbl_excel.report.page import Column, Content, Page, tidy
-from fbl_excel.running.batch import Solved
 from fbl_excel.wording import count, listing
 
 COLUMNS = [

@@ -6,17 +6,16 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.files.atomic import Output
 from fbl_excel.limits import MOST_UNPACKED_BYTES
 from fbl_excel.reading.cells import Value
-from fbl_excel.report.answer import EXIT_CODES
+from fbl_excel.report.answer import Solved
 from fbl_excel.running.source import Destination, Options, Source
 from fbl_excel.running.study import Hooks, run_study
 from fbl_excel.running.workers import JobFailed, Workers
-from fbl_excel.solver.result import Status
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 SUMMARY = "summary.xlsx"
@@ -27,20 +26,6 @@ class Job(NamedTuple):
     output: str
     data: bytes
     overrides: Mapping[str, Value]
-
-
-class Solved(NamedTuple):
-    """`status` is a result's, `refused` for bad input, or `failed`. `result` is the JSON of a single solve."""
-
-    file: str
-    status: str
-    message: str = ""
-    output: str | None = None
-    result: dict[str, Any] | None = None
-
-    @property
-    def exit_code(self) -> int:
-        return EXIT_CODES[Status(self.status)] if self.result and self.output else 2
 
 
 def solve_job(job: Job, stop: Callable[[], bool]) -> tuple[Solved, bytes]:

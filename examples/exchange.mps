@@ -81,8 +81,8 @@ COLUMNS
     Standard_to_shops  Van_hours_3  0.12
 RHS
     RHS       OBJ       -2500.0
-    RHS       Roasting_hours  260.0
-    RHS       Roasting_hours_2  280.0
+    RHS       Roasting_hours  300.0
+    RHS       Roasting_hours_2  300.0
     RHS       Roasting_hours_3  300.0
     RHS       Caf_demand  600.0
     RHS       Caf_demand_2  700.0
@@ -90,8 +90,8 @@ RHS
     RHS       Shop_demand  1000.0
     RHS       Shop_demand_2  1200.0
     RHS       Shop_demand_3  1300.0
-    RHS       Van_hours  280.0
-    RHS       Van_hours_2  300.0
+    RHS       Van_hours  330.0
+    RHS       Van_hours_2  330.0
     RHS       Van_hours_3  330.0
 BOUNDS
  UP BND       Make_premium  900.0

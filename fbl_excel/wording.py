@@ -1,7 +1,7 @@
 """Numbers and lists as they appear in sentences."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def number(value: float, digits: int = 6) -> str:
@@ -39,3 +39,15 @@ def quoted(text: object, most: int = 60) -> str:
 
 def count(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def capped(warnings: Sequence[str], most: int, what: str = "warnings") -> list[str]:
+    """The first few, and how many more there are."""
+    rest = len(warnings) - most
+    return list(warnings) if rest < 2 else [*warnings[:most], f"There are {rest:,} more {what}, which are not listed."]
+
+
+def shortened(text: str, most: int) -> str:
+    """Text that says so where it is cut off."""
+    ending = "… (cut off here)"
+    return text if len(text) <= most else text[: most - len(ending)] + ending

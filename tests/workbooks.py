@@ -1,5 +1,6 @@
 """One small model as tables of cells, and ways to save it."""
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -122,3 +123,21 @@ def cells(path, sheet):
 
 def text(path, sheet):
     return "\n".join(str(value) for value in cells(path, sheet).values())
+
+
+def as_saved_by_excel(path, values, calculation=b""):
+    """With stored values, by sheet number and cell, and with a calcChain."""
+
+    def edit(content):
+        for (sheet, cell), value in values.items():
+            part, kind = f"xl/worksheets/sheet{sheet}.xml", b' t="str"' if isinstance(value, str) else b""
+            found = re.search(rb'<c r="%b"( s="\d+")?[^>]*>(<f.*?</f>)<v ?/?>(</v>)?' % cell.encode(), content[part])
+            new = b'<c r="%b"%b%b>%b<v>%b</v>' % (cell.encode(), found[1] or b"", kind, found[2], str(value).encode())
+            content[part] = content[part].replace(found[0], new)
+        content["xl/workbook.xml"] = content["xl/workbook.xml"].replace(b' fullCalcOnLoad="1"', b" " + calculation)
+        content["xl/calcChain.xml"] = b'<calcChain xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"/>'
+        kind = b"http://schemas.openxmlformats.org/officeDocument/2006/relationships/calcChain"
+        link = b'<Relationship Id="chain" Type="%b" Target="calcChain.xml"/></Relationships>' % kind
+        content["xl/_rels/workbook.xml.rels"] = content["xl/_rels/workbook.xml.rels"].replace(b"</Relationships>", link)
+
+    return repack(path, edit)

@@ -30,8 +30,9 @@ def batch(
     from fbl_excel.commands.terminal import JsonTarget, ctrl_c, say, status_line
     from fbl_excel.files.output.render import render
     from fbl_excel.reading.workbook import flag_settings
+    from fbl_excel.report.answer import Solved
     from fbl_excel.report.batch import batch_page, batch_sentence
-    from fbl_excel.running.batch import Batch, Solved
+    from fbl_excel.running.batch import Batch
     from fbl_excel.running.workers import Workers
 
     flag_settings(overrides(settings))

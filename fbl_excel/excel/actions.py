@@ -29,6 +29,7 @@ from fbl_excel.starters.examples import EXAMPLES
 from fbl_excel.starters.input_sheets import build_workbook
 from fbl_excel.starters.templates import blank_model, blank_network
 from fbl_excel.version import __version__
+from fbl_excel.wording import capped, listing, quoted
 
 HOW_TO_STOP = "Hold Esc to stop." if sys.platform == "win32" else "Press Stop to stop."
 HELP = f"""1. Choose New model, New network or Open example. The Instructions sheet explains the rest.
@@ -82,18 +83,20 @@ def _solve(session: Session, study: Study, _: WorkbookReader) -> str | None:
     session.show("writing the results", always=True)
     session.app.screen_updating = False
     try:
-        draw_pages(session.book, result_pages(answer, LiveBook(session.book)))
+        missing = draw_pages(session.book, result_pages(answer, LiveBook(session.book)))
     except Protected as refused:
         return (
             f'Excel would not let the sheet "{refused}" be written. The workbook or that sheet may be protected or '
             "read-only: lift the protection on the Review tab, or save a copy, and press Solve again."
         )
+    if missing:
+        return f"The results are written, but Excel would not draw these charts: {listing(map(quoted, missing))}."
     return None
 
 
 @_with_model
 def check(_: Session, study: Study, __: WorkbookReader) -> str:
-    return "\n\n".join([checked(study), *study.warnings[:5]])
+    return "\n\n".join([checked(study), *capped(study.warnings, 5)])
 
 
 @_with_model
@@ -112,7 +115,7 @@ def export_pair(session: Session, study: Study, reader: WorkbookReader) -> str:
     while target.with_suffix(".aux").exists():
         target = unused(target.with_stem(f"{target.stem}_"))
     written, warnings = convert(study, reader, session.book.name, target)
-    return "\n\n".join([*(f"Wrote {path}" for path in written), *warnings[:3]])
+    return "\n\n".join([*(f"Wrote {path}" for path in written), *capped(warnings, 3)])
 
 
 def import_pair(session: Session, path: str) -> str | None:
@@ -121,7 +124,7 @@ def import_pair(session: Session, path: str) -> str | None:
     target = _new_file(f"{Path(path).stem}.xlsx")
     warnings = convert(Source(Path(path), Options()).study, None, Path(path).name, target)[1]
     session.app.books.open(str(target))
-    return "\n\n".join(warnings[:5])
+    return "\n\n".join(capped(warnings, 5))
 
 
 def solve_folder(session: Session, path: str) -> None:

@@ -15,7 +15,7 @@ def _press(name: str, *hex_texts: str) -> None:
         chosen: Callable[..., str | None] = getattr(actions, name)
         return chosen(session, *(bytes.fromhex(text).decode("utf-16-be") for text in hex_texts))
 
-    press(action)
+    press(action, alone=name != "show_help")
 
 
 def solve() -> None:
@@ -29,7 +29,7 @@ def check() -> None:
 def stop() -> None:
     from fbl_excel.excel.stopping import request_stop
 
-    press(lambda _: request_stop())
+    press(lambda _: request_stop(), alone=False)
 
 
 def new_model() -> None:

@@ -10,10 +10,15 @@ from pathlib import Path
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.excel.builder import PROJECT, build_addin, built_settings, versions, xlwings_folder
 from fbl_excel.files.atomic import Output
-from fbl_excel.files.package import DAMAGE
+from fbl_excel.files.damage import DAMAGE
 
 MEND = "Close Excel and run: fbl-excel addin install"
 UNSUPPORTED = "Excel add-ins run only on Windows and macOS. Here, use the command: fbl-excel in.xlsx out.xlsx"
+DIVERTED = (
+    "This Python comes from the Microsoft Store, and Windows hides the add-in that it writes from Excel. Install "
+    "Python from python.org, install fbl-excel with that, and run: fbl-excel addin install"
+)
+_PRIVATE_COPY = re.compile(r"[\\/]Packages[\\/][^\\/]+[\\/]LocalCache[\\/]", re.IGNORECASE)
 _MAC_STARTUP = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
 _MAC_SCRIPTS = "Library/Application Scripts/com.microsoft.Excel"
 _PLAIN_PATH = re.compile(r"[\w/.@+-]+")
@@ -58,7 +63,14 @@ class Installation:
             raise InputError(UNSUPPORTED)
         launcher = self._prepare_mac() if self.platform == "darwin" else None
         _write(self.addin, build_addin(self.python, launcher))
+        if self._is_diverted():
+            self.addin.unlink()
+            raise InputError(DIVERTED)
         return self.addin
+
+    def _is_diverted(self) -> bool:
+        """Windows gives a Store app a private copy of whatever it writes under %APPDATA%."""
+        return self.platform == "win32" and bool(_PRIVATE_COPY.search(os.path.realpath(self.addin)))
 
     def _prepare_mac(self) -> str | None:
         script = self._script(versions()["BUILT_WITH_XLWINGS"])
@@ -95,10 +107,12 @@ class Installation:
             return [f"The add-in is not installed. {UNSUPPORTED}"]
         if not self.addin.exists():
             return [f"The add-in is not installed. {MEND}"]
+        if self._is_diverted():
+            return [DIVERTED]
         try:
             built = built_settings(self.addin)
             python, launcher = built["BUILT_WITH_PYTHON"], built["INTERPRETER"]
-        except (*DAMAGE, InputError):
+        except (*DAMAGE, InputError, KeyError, OSError):
             return [f"The add-in at {self.addin} cannot be read. {MEND}"]
         faults = [
             f"The interpreter has moved: {path} is gone." for path in {python, launcher} if not Path(path).exists()

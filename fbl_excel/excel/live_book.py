@@ -6,14 +6,17 @@ the older error codes.
 
 import datetime
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from fbl_excel.errors import InputError, Problem
+from fbl_excel.files.formulas.source import Cells, Formula, Table
 from fbl_excel.limits import MOST_CELLS
-from fbl_excel.reading.cells import DATE, Area, Grouped, Sheet, Value, error_cell, may_be_list, too_many_cells
+from fbl_excel.reading.cells import DATE, Area, Change, Place, Row, Sheet, Value, address, error_cell, too_many_cells
+from fbl_excel.reading.formats import EPOCH, as_number, is_plain
 
 CELLS_PER_CALL = 200_000
 MOST_USED_CELLS = 30_000_000
@@ -34,30 +37,50 @@ Places = list[tuple[int, int]]
 
 
 class LiveBook:
+    """Excel's values are read as they are. Formulas are looked at only for scenarios, and no cell is ever written."""
+
+    epoch, obstacle = EPOCH, ""
+
     def __init__(self, book: Any) -> None:
         self._book = book
-        self.names: list[str] = [sheet.name for sheet in book.sheets]
-        self.warnings: list[str] = []
+        self._sheets = {sheet.name: sheet for sheet in book.sheets}
+        self.names: list[str] = list(self._sheets)
+        self._cells: dict[str, Cells] = {}
+        self._read: dict[str, Sheet] = {}
 
     def sheet(self, name: str) -> Sheet:
-        source, sheet = self._book.sheets[name], self.top(name, 2**20)
+        if name not in self._read:
+            self._read[name] = self._formatted(name)
+        return self._read[name]
+
+    def _formatted(self, name: str) -> Sheet:
+        source, cells = self._sheets[name], self.cells(name)
+        sheet = Sheet(name, _filled(cells), formulas=cells.formulas)
         filled = [(r, c) for r, row in sheet.rows.items() for c in row]
         numbers = [(r, c) for r, c in filled if type(sheet.rows[r][c]) is float]
-        # A time comes as a plain number, and so does a list that collapsed. Only the format tells.
+        # A time comes as a plain number, and so do a percentage and a list that collapsed. Only the format tells.
         for places, code in _uniform(source, numbers, lambda cells: cells.number_format):
-            bare = re.sub(r'"[^"]*"|\\.', "", code or "")
-            for r, c in places if ":" in bare or "##0" in bare else ():
+            is_time = ":" in re.sub(r'"[^"]*"|\\.', "", code or "")
+            for r, c in places if is_time or not is_plain(code or "") else ():
                 value = sheet.rows[r][c]
                 assert isinstance(value, float)
-                sheet.rows[r][c] = DATE if ":" in bare else Grouped(value) if may_be_list(value) else value
+                sheet.rows[r][c] = DATE if is_time else as_number(value, code)
         for places, merged in _uniform(source, filled, lambda cells: False if cells.merge_cells is False else None):
             if merged is None:
-                sheet.merged.append(_area(source.range(places[0]).merge_area))
+                sheet.merged.append(area_of(source.range(address(*places[0])).merge_area))
         return sheet
 
     def top(self, name: str, rows: int) -> Sheet:
-        source, sheet, filled = self._book.sheets[name], Sheet(name), 0
-        top, left, bottom, right = _area(source.used_range)
+        return Sheet(name, _filled(self._cells.get(name) or self._load(name, rows)))
+
+    def cells(self, sheet: str) -> Cells:
+        if sheet not in self._cells:
+            self._cells[sheet] = self._load(sheet, 2**20)
+        return self._cells[sheet]
+
+    def _load(self, name: str, rows: int) -> Cells:
+        source, cells, filled = self._sheets[name], Cells(), 0
+        top, left, bottom, right = area_of(source.used_range)
         bottom, width = min(bottom, rows), right - left + 1
         if (bottom - top + 1) * width > MOST_USED_CELLS:
             raise InputError(
@@ -65,12 +88,52 @@ class LiveBook:
             )
         step = max(CELLS_PER_CALL // width, 1)
         for first in range(top, bottom + 1, step):
-            for k, value in _values(source.range((first, left), (min(first + step - 1, bottom), right))):
-                sheet.rows.setdefault(first + k // width, {})[left + k % width] = value
+            block = Area(first, left, min(first + step - 1, bottom), right)
+            for k, value, text in _values(source.range(str(block))):
+                row, column = first + k // width, left + k % width
+                cells.values.setdefault(row, {})[column] = value
+                if not text:
+                    # Filled, and yet with nothing in it: a formula nearby spills into it.
+                    cells.formulas[row, column] = Formula(None, row, column, local=True)
+                elif text.startswith("=") and text != value:
+                    # Whether it is an array formula is not told. A wrong guess shows as a value that differs.
+                    cells.formulas[row, column] = Formula(text, row, column, array=True)
                 filled += 1
             if filled > MOST_CELLS:
                 raise too_many_cells(name)
-        return sheet
+        return cells
+
+    @cached_property
+    def defined(self) -> dict[tuple[str, str], str]:
+        defined = {}
+        for name in self._book.names:
+            # Excel refuses to spell out some hidden names of its own.
+            with suppress(Exception):
+                sheet, _, short = name.name.rpartition("!")
+                defined[sheet.removeprefix("'").removesuffix("'").replace("''", "'"), short.lower()] = name.refers_to
+        return defined
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        found = ((name, table) for name, sheet in self._sheets.items() for table in sheet.tables)
+        return {table.name.lower(): self._table(name, table) for name, table in found}
+
+    def _table(self, sheet: str, table: Any) -> Table:
+        area, headers = area_of(table.range), int(table.show_headers)
+        first = self.cells(sheet).values.get(area.top, {}) if headers else {}
+        columns = [str(first.get(column, "")) for column in range(area.left, area.right + 1)]
+        return Table(sheet, area, columns, headers, int(table.show_totals))
+
+    def recalculated(
+        self, sheets: Collection[str], scenarios: Sequence[Mapping[Place, Change]]
+    ) -> Iterator[dict[Place, Value | None]]:
+        from fbl_excel.files.formulas.what_if import Calculated, recalculated
+
+        return recalculated(Calculated(self), sheets, scenarios)
+
+
+def _filled(cells: Cells) -> dict[int, Row]:
+    return {r: {c: value for c, value in row.items() if value != ""} for r, row in cells.values.items()}
 
 
 def is_read_only(book: Any) -> bool:
@@ -82,43 +145,46 @@ def is_read_only(book: Any) -> bool:
     return False
 
 
-def _area(cells: Any) -> Area:
+def area_of(cells: Any) -> Area:
     row, column, (height, width) = cells.row, cells.column, cells.shape
     return Area(row, column, row + height - 1, column + width - 1)
 
 
-def _flat(values: Any) -> list[Any]:
+def flat(values: Any) -> list[Any]:
     """A single cell comes bare, and a single row may come as a flat list."""
     if not isinstance(values, list | tuple):
         return [values]
     return [value for row in values for value in (row if isinstance(row, list | tuple) else [row])]
 
 
-def _values(cells: Any) -> Iterator[tuple[int, Value]]:
-    """The filled cells, by their position in reading order."""
+def _values(cells: Any) -> Iterator[tuple[int, Value, str]]:
+    """The filled cells: each one's position in reading order, its value and what was typed in it."""
     unrounded: list[Any] = []
-    for k, (value, formula) in enumerate(zip(_flat(cells.raw_value), _flat(cells.formula), strict=True)):
+    for k, (value, formula) in enumerate(zip(flat(cells.raw_value), flat(cells.formula), strict=True)):
+        text = "" if formula is None else str(formula)
         if isinstance(value, str | float | bool):
-            if value != "":
-                yield k, value
+            if value != "" or text:
+                yield k, value, text
+        elif isinstance(value, datetime.datetime):
+            yield k, DATE._replace(kept=datetime.datetime(*value.timetuple()[:6])), text
         elif isinstance(value, datetime.date | datetime.time):
-            yield k, DATE
+            yield k, DATE, text
         elif isinstance(value, int) and 2000 <= value - _ERROR_BASE < 2100:
-            yield k, error_cell(_ERRORS.get(value - _ERROR_BASE, ""))
-        elif isinstance(value, int) and str(value) == str(formula):
-            yield k, float(value)
+            yield k, error_cell(_ERRORS.get(value - _ERROR_BASE, "")), text
+        elif isinstance(value, int) and str(value) == text:
+            yield k, float(value), text
         elif isinstance(value, int | Decimal):
             # A cell formatted as currency comes cut to four decimals.
             unrounded = unrounded or _unrounded(cells, value)
-            yield k, float(unrounded[k])
-        elif formula:
+            yield k, float(unrounded[k]), text
+        elif text:
             # On macOS an error has no value at all.
-            yield k, error_cell(formula if str(formula).startswith("#") else "")
+            yield k, error_cell(text if text.startswith("#") else ""), text
 
 
 def _unrounded(cells: Any, sample: object) -> list[Any]:
     """Excel's Value2, which xlwings does not offer. Only its Windows engine gives currency as Decimal."""
-    return _flat(cells.api.Value2 if isinstance(sample, Decimal) else cells.api.value2.get())
+    return flat(cells.api.Value2 if isinstance(sample, Decimal) else cells.api.value2.get())
 
 
 def _uniform(sheet: Any, places: Places, ask: Callable[[Any], Any]) -> Iterator[tuple[Places, Any]]:
@@ -126,7 +192,7 @@ def _uniform(sheet: Any, places: Places, ask: Callable[[Any], Any]) -> Iterator[
     if not places:
         return
     rows, columns = [r for r, _ in places], [c for _, c in places]
-    answer = ask(sheet.range((min(rows), min(columns)), (max(rows), max(columns))))
+    answer = ask(sheet.range(str(Area(min(rows), min(columns), max(rows), max(columns)))))
     if answer is not None or len(places) == 1:
         yield places, answer
         return

@@ -5,7 +5,8 @@ from typing import Any
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.excel.live_book import LiveBook
-from fbl_excel.excel.live_pages import Protected, draw_page, go_to
+from fbl_excel.excel.live_looks import go_to
+from fbl_excel.excel.live_pages import Protected, draw_page
 from fbl_excel.report.page import ALARM, BLUE, Column, Page
 from fbl_excel.report.pages import PROBLEMS, earlier, placed
 from fbl_excel.wording import count
@@ -24,7 +25,7 @@ def show_problems(book: Any, error: InputError) -> str:
     )
     linked = [problem for problem in problems if problem.cell and problem.sheet in live.names]
     try:
-        sheet = draw_page(book, placed(page, live))
+        sheet = draw_page(book, placed(page, live), {sheet.name: sheet for sheet in book.sheets})
         links = sheet.range((table.top + 1, 1), (table.bottom, 1))
         links.formula = [[_link(problem) if problem in linked else f"'{problem.place}"] for problem in problems]
         links.font.color = f"#{BLUE}"

@@ -1,17 +1,20 @@
 """One press of a ribbon button: Excel's state is restored whatever happens, and no traceback is ever shown."""
 
+import atexit
 import os
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
-from fbl_excel.crash_log import log_failure
+from fbl_excel.crash_log import log_failure, own_folder
 from fbl_excel.errors import InputError
+from fbl_excel.wording import capped, shortened
 
 TITLE = "fbl-excel"
 STATUS_SECONDS = 0.4
+BUSY = "fbl-excel is still working on an earlier click. Wait for it, or press Stop."
 
 
 class Session:
@@ -27,24 +30,64 @@ class Session:
                 self.app.status_bar = f"{TITLE}: {text}"[:250]
 
 
-def press(action: Callable[[Session], str | None]) -> None:
-    """Run a button's action, and then show the message that it gives, if any."""
-    if "--from_xl=1" in sys.argv:
-        # On macOS, anything on standard error raises a box.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-    app = None
-    try:
-        import xlwings
+def press(action: Callable[[Session], str | None], alone: bool = True) -> None:
+    """Run a button's action, and then show the message that it gives, if any.
 
-        session = Session(xlwings.Book.caller())
-        app = session.app
-        message = _restoring(session, action)
-    except InputError as error:
-        message = "\n\n".join(text[:1].upper() + text[1:] for text in map(str, error.problems[:5]))
-    except (Exception, KeyboardInterrupt) as error:
-        message = log_failure(error)
-    if message:
-        _tell(app, message)
+    With `alone`, it does not start while another such action is running, as it could on macOS.
+    """
+    app = None
+    with _quiet() as complain:
+        try:
+            session = Session(_xlwings().Book.caller())
+            app = session.app
+            with _only_one() if alone else nullcontext(True) as free:
+                message = (_restoring(session, action) if alone else action(session)) if free else BUSY
+        except InputError as error:
+            problems = [text[:1].upper() + text[1:] for text in map(str, error.problems)]
+            message = "\n\n".join(capped(problems, 5, "problems"))
+        except (Exception, KeyboardInterrupt) as error:
+            message = log_failure(error)
+        if message and not _tell(app, message):
+            # xlwings shows standard error: on Windows after an exit code other than 0, and on macOS always.
+            complain(message)
+            sys.exit(1)
+
+
+@contextmanager
+def _quiet() -> Iterator[Callable[[str], object]]:
+    """On macOS, anything on standard error raises a box. Gives a way to write there all the same."""
+    if "--from_xl=1" not in sys.argv:
+        yield lambda text: sys.stderr.write(text + "\n")
+        return
+    kept = os.dup(2)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    yield lambda text: os.write(kept, f"{text}\n".encode(errors="backslashreplace"))
+
+
+def _xlwings() -> Any:
+    import xlwings
+
+    # On Windows, xlwings would at exit kill each Excel that shows no workbook window, as in Protected View.
+    if windows := sys.modules.get("xlwings._xlwindows"):
+        atexit.unregister(windows.cleanup)
+    return xlwings
+
+
+@contextmanager
+def _only_one() -> Iterator[bool]:
+    """The system lets go of the lock when a process ends, however it ends."""
+    from filelock import FileLock, Timeout
+
+    with ExitStack() as held:
+        free = True
+        try:
+            held.enter_context(FileLock(own_folder() / "button.lock", timeout=0))
+        except Timeout:
+            free = False
+        except (OSError, NotImplementedError):
+            # A home folder that cannot hold a lock must not keep the button from working.
+            pass
+        yield free
 
 
 def _restoring(session: Session, action: Callable[[Session], str | None]) -> str | None:
@@ -61,13 +104,10 @@ def _restoring(session: Session, action: Callable[[Session], str | None]) -> str
                 setattr(app, name, value)
 
 
-def _tell(app: Any, message: str) -> None:
+def _tell(app: Any, message: str) -> bool:
     try:
-        if app is None:
-            import xlwings
-
-            app = xlwings.apps.active
-        app.alert(message[:1500], TITLE)
+        (app or _xlwings().apps.active).alert(shortened(message, 1000), TITLE)
     except Exception as error:
         log_failure(error)
-        sys.stderr.write(message + "\n")
+        return False
+    return True

@@ -14,10 +14,14 @@ from fbl_excel.errors import InputError, Problem
 Writer = Callable[[IO[bytes]], object]
 
 
+def _draft_of(path: Path) -> Path:
+    return path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}.tmp")
+
+
 def write_atomically(path: Path, write: Writer) -> None:
     """The content goes to a new file beside the target, which then takes the target's place in one step."""
     path = Path(os.path.realpath(path))
-    draft = path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}.tmp")
+    draft = _draft_of(path)
     try:
         with draft.open("xb") as stream:
             write(stream)
@@ -93,7 +97,10 @@ class Output:
             for lock in locks:
                 if os.path.exists(path.with_name(lock)):
                     return f"it is open in Excel or LibreOffice; close it (if it is not open, delete {lock})"
-        tempfile.TemporaryFile(dir=path.parent).close()
+        # Not tempfile, which on Windows tries for ever in a folder that denies writing.
+        probe = _draft_of(path)
+        probe.open("xb").close()
+        probe.unlink()
         return ""
 
 

@@ -2,25 +2,21 @@
 
 import io
 import posixpath
+import struct
 import zipfile
-import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
+from lzma import LZMAError
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
-from xml.etree.ElementTree import ParseError
-from xml.parsers.expat import ExpatError
 
 from fbl_excel.errors import InputError
+from fbl_excel.files.damage import Damaged
 from fbl_excel.files.xml_stream import elements
 from fbl_excel.limits import MOST_PARTS, MOST_UNPACKED_BYTES
 
 CHUNK = 1 << 18
-# What a damaged file makes the standard library and the parsers raise.
-DAMAGE = (
-    zipfile.BadZipFile, zlib.error, EOFError, ParseError, ExpatError, NotImplementedError,
-    RuntimeError, LookupError, ValueError, OverflowError, OSError,
-)  # fmt: skip
 
 
 class Link(NamedTuple):
@@ -36,14 +32,15 @@ class Package:
 
     def __init__(self, data: bytes) -> None:
         self.data = data
-        self.zip = zipfile.ZipFile(io.BytesIO(data))
+        with _unpacking():
+            self.zip = zipfile.ZipFile(io.BytesIO(data))
         self._parts = {_normal(info.filename): info for info in self.zip.infolist() if not info.is_dir()}
         self.unpacked = sum(info.file_size for info in self._parts.values())
 
     @classmethod
     def open(cls, path: Path) -> "Package":
         # The declared sizes can be trusted: zipfile stops at them, and then finds the checksum wrong.
-        with zipfile.ZipFile(path) as archive:
+        with _unpacking(), zipfile.ZipFile(path) as archive:
             parts = archive.infolist()
         unpacked = sum(info.file_size for info in parts)
         if unpacked > MOST_UNPACKED_BYTES or len(parts) > MOST_PARTS:
@@ -62,13 +59,16 @@ class Package:
         return [info.filename.replace("\\", "/").lstrip("/") for info in self._parts.values()]
 
     def info(self, name: str) -> zipfile.ZipInfo:
+        if name not in self:
+            raise Damaged(f"its part {name} is missing")
         return self._parts[_normal(name)]
 
     def read(self, name: str) -> bytes:
         return b"".join(self.chunks(name))
 
     def chunks(self, name: str) -> Iterator[bytes]:
-        with self.zip.open(self.info(name)) as stream:
+        info = self.info(name)
+        with _unpacking(), self.zip.open(info) as stream:
             while chunk := stream.read(CHUNK):
                 yield chunk
 
@@ -98,6 +98,15 @@ class Package:
 
     def main_part(self) -> str:
         return next((link.target for link in self.links("") if link.kind == "officeDocument"), "")
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    """zipfile raises all of these for a broken archive. None of our code runs inside."""
+    try:
+        yield
+    except (NotImplementedError, RuntimeError, ValueError, OverflowError, OSError, LZMAError, struct.error) as error:
+        raise Damaged(error) from error
 
 
 def links_part(part: str) -> str:

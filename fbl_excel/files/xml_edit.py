@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from lxml import etree
 
+from fbl_excel.files.damage import Damaged
 from fbl_excel.files.xml_stream import local, without_doctype
 
 Node = etree._Element
@@ -14,7 +15,7 @@ def parse(data: bytes) -> Node:
     try:
         return etree.fromstring(b"".join(without_doctype([data])), parser)
     except etree.XMLSyntaxError as error:
-        raise ValueError(error) from None
+        raise Damaged(error) from None
 
 
 def serialised(root: Node) -> bytes:

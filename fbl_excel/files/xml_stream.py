@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 from xml.parsers import expat
 
 from fbl_excel.errors import InputError
+from fbl_excel.files.damage import Damaged
 
 LARGEST_ELEMENT = 20_000_000
 DEEPEST = 60
@@ -33,7 +34,13 @@ def without_doctype(chunks: Iterable[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
         for start in range(0, len(chunk), 4096):
             if not past_prolog:
-                scout.Parse(chunk[start : start + 4096])
+                try:
+                    scout.Parse(chunk[start : start + 4096])
+                except InputError:
+                    raise
+                except (LookupError, ValueError) as error:
+                    # An encoding that Python or expat does not know.
+                    raise Damaged(error) from None
         yield chunk
 
 
@@ -51,7 +58,7 @@ def elements(chunks: Iterable[bytes], *wanted: str, announce: str = "") -> Itera
     def harvest(parent: Element, whole: bool, depth: int) -> Iterator[Element]:
         nonlocal announced
         if depth > DEEPEST:
-            raise ValueError("nested too deeply")
+            raise Damaged("nested too deeply")
         done = len(parent) if whole else len(parent) - 1
         for k, child in enumerate(parent):
             name = local(child.tag)

@@ -158,6 +158,22 @@ def as_fuzzy(entry: Entry) -> FuzzyNumber:
     return FuzzyNumber(*entry)
 
 
+def times(number: FuzzyNumber, factor: float) -> FuzzyNumber:
+    if factor < 0:
+        return times(-number, -factor)
+    shape = number._shape
+    if isinstance(shape, Function):
+        cut = shape.cut
+        shape = Function(lambda level: (factor * cut(level)[0], factor * cut(level)[1]))
+    return shaped(shape, _ascending([float(f"{factor * value:.15g}") for value in number._values]))
+
+
+def span(entry: Entry) -> tuple[float, float]:
+    """The cut at λ = 0, quickly."""
+    values = as_fuzzy(entry)._values
+    return values[0], values[-1]
+
+
 def _typed(value: float) -> str:
     return repr(value).removesuffix(".0")
 

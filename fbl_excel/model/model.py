@@ -12,6 +12,8 @@ from fbl_excel.model.settings import Settings
 from fbl_excel.wording import quoted
 
 LEADER = "Leader"
+# A Max, a Min or a Limit of this size or more is no limit.
+NO_LIMIT = 1e20
 Relation = Literal["<=", ">=", "="]
 Sense = Literal["min", "max"]
 Kind = Literal["continuous", "integer", "binary"]
@@ -43,8 +45,10 @@ class Variable:
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """Min and Max, with a binary variable's own limits applied."""
-        return (max(self.lower, 0.0), min(self.upper, 1.0)) if self.kind == "binary" else (self.lower, self.upper)
+        """Min and Max, with a binary variable's own limits applied, and infinite where they are no limit."""
+        if self.kind == "binary":
+            return max(self.lower, 0.0), min(self.upper, 1.0)
+        return -math.inf if self.lower <= -NO_LIMIT else self.lower, math.inf if self.upper >= NO_LIMIT else self.upper
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,9 @@ class Constraint:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "terms", _fuzzy_terms(self.terms))
-        object.__setattr__(self, "limit", as_fuzzy(self.limit))
+        lifted = {"<=": math.inf, ">=": -math.inf}.get(self.relation)
+        is_lifted = isinstance(self.limit, float) and self.limit == lifted
+        object.__setattr__(self, "limit", as_fuzzy(math.copysign(NO_LIMIT, lifted or 0) if is_lifted else self.limit))
 
 
 @dataclass(frozen=True)
@@ -86,6 +92,8 @@ class Model:
     leader: Player
     followers: Mapping[str, Player]
     settings: Settings = field(default_factory=Settings)
+    # Where each constraint was typed, by its owner and name, so that a result can name the cell.
+    _cells: Mapping[tuple[str, str], str] = field(default_factory=dict, kw_only=True, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "variables", tuple(self.variables))

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
-from fbl_excel.model.model import LEADER, Constraint, Model, Player, Variable
+from fbl_excel.model.model import LEADER, NO_LIMIT, Constraint, Model, Player, Variable
 from fbl_excel.model.settings import Settings
 
 CARRIER = "Follower"
@@ -64,7 +64,9 @@ class Network:
         costs = {depot.stock: depot.stock_cost for depot in self.depots}
         costs |= {depot.opened: depot.opening_cost for depot in sites if depot.opening_cost is not None}
         costs |= {lane.name: lane.shipper_cost for lane in self.lanes}
-        opening = [Constraint(f"Site {d.name}", {d.stock: 1, d.opened: -d.capacity}, "<=", 0) for d in sites]
+        opening = [
+            Constraint(f"Site {d.name}", {d.stock: 1, d.opened: -min(d.capacity, NO_LIMIT)}, "<=", 0) for d in sites
+        ]
 
         supply: dict[str, dict[str, Entry]] = {depot.name: {depot.stock: -1} for depot in self.depots}
         demand: dict[str, dict[str, Entry]] = {customer.name: {} for customer in self.customers}

@@ -1,8 +1,10 @@
 """Sheets as plain grids of values, wherever they come from."""
 
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, Self
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.limits import MOST_CELLS
@@ -28,7 +30,18 @@ def error_cell(code: str) -> Unreadable:
     return Unreadable(f"the cell shows {code or 'an error'}; mend its formula, or type the value", code)
 
 
-class Grouped(float):
+class Shown(float):
+    """A number whose format, `code`, tells something: a percentage, a currency or leading zeros."""
+
+    code: str
+
+    def __new__(cls, value: float, code: str = "") -> Self:
+        made = super().__new__(cls, value)
+        made.code = code
+        return made
+
+
+class Grouped(Shown):
     """A large number that may be a list which Excel collapsed: 100,200,300."""
 
 
@@ -58,6 +71,35 @@ class Area(NamedTuple):
     bottom: int
     right: int
 
+    def __str__(self) -> str:
+        first, last = address(self.top, self.left), address(self.bottom, self.right)
+        return first if first == last else f"{first}:{last}"
+
+    def holds(self, row: int, column: int) -> bool:
+        return self.top <= row <= self.bottom and self.left <= column <= self.right
+
+
+class Place(NamedTuple):
+    sheet: str
+    row: int
+    column: int
+
+    def __str__(self) -> str:
+        return f"{self.sheet}!{address(self.row, self.column)}"
+
+
+class Doubt(NamedTuple):
+    """Why a formula's value is to be warned of: the formula at `place`, its own or one that it uses, has a stored
+    value that is `stale`, or one that is `unchecked`."""
+
+    kind: Literal["stale", "unchecked"]
+    place: Place
+    detail: str
+
+
+# From a cell's value to its value in a scenario.
+Change = Callable[[Value | None], Value | None]
+
 
 @dataclass
 class Sheet:
@@ -66,6 +108,8 @@ class Sheet:
     name: str
     rows: dict[int, Row] = field(default_factory=dict)
     merged: list[Area] = field(default_factory=list)
+    formulas: Collection[tuple[int, int]] = ()
+    doubts: dict[tuple[int, int], Doubt] = field(default_factory=dict)
 
 
 class Book(Protocol):
@@ -74,31 +118,15 @@ class Book(Protocol):
     @property
     def names(self) -> list[str]: ...
 
-    @property
-    def warnings(self) -> list[str]: ...
-
     def sheet(self, name: str) -> Sheet: ...
 
     def top(self, name: str, rows: int) -> Sheet:
         """At least this many first rows, as stored."""
 
-
-@dataclass
-class LoadedBook:
-    """A book that is all in memory."""
-
-    sheets: dict[str, Sheet]
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def names(self) -> list[str]:
-        return list(self.sheets)
-
-    def sheet(self, name: str) -> Sheet:
-        return self.sheets[name]
-
-    def top(self, name: str, rows: int) -> Sheet:
-        return Sheet(name, {number: row for number, row in self.sheets[name].rows.items() if number <= rows})
+    def recalculated(
+        self, sheets: Collection[str], scenarios: Sequence[Mapping[Place, Change]]
+    ) -> Iterator[dict[Place, Value | None]]:
+        """For each set of changes, the formulas of these sheets that would have another value. Nothing is changed."""
 
 
 def too_many_cells(sheet: str) -> InputError:
@@ -112,6 +140,11 @@ def column_letters(column: int) -> str:
         column, rest = divmod(column - 1, 26)
         letters = chr(65 + rest) + letters
     return letters
+
+
+@cache
+def column_number(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
 
 
 def address(row: int, column: int) -> str:

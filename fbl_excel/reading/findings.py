@@ -1,11 +1,13 @@
 """The problems and warnings gathered while reading, so that all are reported at once."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.reading.cells import Value, address
 from fbl_excel.reading.names import did_you_mean
+from fbl_excel.wording import capped
 
 MOST_PROBLEMS = 1000
 MOST_WARNINGS = 50
@@ -29,20 +31,25 @@ class Cell(NamedTuple):
 class Findings:
     def __init__(self) -> None:
         self._problems: dict[tuple[str, int, int, str], None] = {}
-        self._warnings: dict[str, None] = {}
-        # Words that open each problem for the time being.
-        self.context = ""
+        self._warnings: dict[Problem, None] = {}
 
     def __len__(self) -> int:
         return len(self._problems)
 
     def problem(self, cell: Cell, message: str) -> None:
-        self._problems[cell.sheet, cell.row, cell.column, self.context + message] = None
+        self._problems[cell.sheet, cell.row, cell.column, message] = None
         if len(self._problems) >= MOST_PROBLEMS:
             raise InputError([*self._sorted(), Problem(f"reading stopped after {MOST_PROBLEMS:,} problems")])
 
     def warn(self, cell: Cell, message: str) -> None:
-        self._warnings[str(Problem(message, cell.sheet, cell.address))] = None
+        self._warnings[Problem(message, cell.sheet, cell.address)] = None
+
+    def adopt(self, other: "Findings", opening: str) -> None:
+        """Take over what a scenario's reading found beyond what is known here, with words that name the scenario."""
+        for sheet, row, column, message in (found for found in other._problems if found not in self._problems):
+            self.problem(Cell(sheet, row, column), opening + message)
+        for warning in (warning for warning in other._warnings if warning not in self._warnings):
+            self._warnings[replace(warning, message=opening + warning.message)] = None
 
     def suggest(self, text: str, names: Iterable[str]) -> str:
         """A "did you mean", for as long as anyone would read them."""
@@ -50,9 +57,7 @@ class Findings:
 
     @property
     def warnings(self) -> list[str]:
-        warnings = list(self._warnings)
-        rest = len(warnings) - MOST_WARNINGS
-        return warnings[:MOST_WARNINGS] + ([f"There are {rest:,} more warnings about cells."] if rest > 0 else [])
+        return capped(list(map(str, self._warnings)), MOST_WARNINGS)
 
     def raise_any(self) -> None:
         if self._problems:

@@ -21,7 +21,7 @@ from fbl_excel.reading.player_sheet import MATRIX, RESERVED, PlayerReader
 from fbl_excel.reading.sheets import Sheets
 from fbl_excel.reading.tables import Layout, Table, is_new, is_remark, name_in, refuse_above
 from fbl_excel.reading.values import Values
-from fbl_excel.wording import quoted
+from fbl_excel.wording import listing, quoted
 
 FOLLOWER = "Follower"
 VARIABLES = Layout(
@@ -86,15 +86,32 @@ class MatrixForm:
 
     def model(self, values: Values, settings: Settings) -> Model | None:
         variables = self._read_variables(self._variables, values) if self._variables else None
-        players = {
-            owner: PlayerReader(table, variables, values, self._findings).read()
+        readers = {
+            owner: PlayerReader(table, owner, variables, values, self._findings)
             for owner, table in self._players.items()
             if table and (table.rows or owner == LEADER or owner in self._owners.values())
         }
+        players = {owner: reader.read() for owner, reader in readers.items()}
         if len(self._findings) or not variables:
             return None
+        self._warn_of_free_variables(variables)
+        cells = {(owner, name): cell for owner, reader in readers.items() for name, cell in reader.cells.items()}
         sound = {owner: player for owner, player in players.items() if player}
-        return Model(list(variables.values()), sound.pop(LEADER), sound, settings)
+        return Model(list(variables.values()), sound.pop(LEADER), sound, settings, _cells=cells)
+
+    def _warn_of_free_variables(self, variables: dict[str, Variable]) -> None:
+        table, leader = self._variables, self._players[LEADER]
+        assert table and leader
+        missing = variables.keys() - {key(cell.value) for cell in leader.others.values()}
+        cells = [cell for row in table.rows if key((cell := table.cell(row, "Name")).value) in missing]
+        if cells:
+            others = listing((f"{quoted(text_of(cell.value))} ({cell})" for cell in cells[1:]), 5)
+            self._findings.warn(
+                cells[0],
+                f"{quoted(text_of(cells[0].value))} has no column on the {leader.sheet} sheet, so it is free of charge "
+                "to the leader. If that is meant, give it an empty column there."
+                + (f" The same goes for {others}." if others else ""),
+            )
 
     def _read_variables(self, table: Table, values: Values) -> dict[str, Variable]:
         """By key. A variable with a problem is still listed, so that its columns are not reported as well."""

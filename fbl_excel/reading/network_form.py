@@ -10,7 +10,7 @@ from fbl_excel.model.model import Model
 from fbl_excel.model.network import Customer, Depot, Lane, Network, highest
 from fbl_excel.model.settings import Settings
 from fbl_excel.reading.findings import Cell, Findings
-from fbl_excel.reading.names import key, text_of
+from fbl_excel.reading.names import key
 from fbl_excel.reading.sheets import Sheets
 from fbl_excel.reading.tables import Layout, Table, is_new, is_remark, name_in, refuse_above
 from fbl_excel.reading.values import ZERO, Values
@@ -100,15 +100,6 @@ class NetworkForm:
                 f"{number(needed)} at λ = {level:g}; add capacity, lower the demand or raise Lowest λ",
             )
 
-    def capacity_cells(self) -> Iterator[tuple[str, Cell]]:
-        """Each Capacity cell, by the variable that it bounds."""
-        depots, _, lanes = self._tables
-        assert depots and lanes
-        for row in depots.rows:
-            yield key(f"Stock {text_of(depots.cell(row, 'Name').value)}"), depots.cell(row, "Capacity")
-        for row in lanes.rows:
-            yield " to ".join(key(lanes.cell(row, end).value) for end in ("From", "To")), lanes.cell(row, "Capacity")
-
     def _named(self, table: Table, lanes: Table, end: str) -> list[tuple[int, str]]:
         used = {key(lanes.cell(row, end).value) for row in lanes.rows}
         seen: dict[str, Cell] = {}
@@ -154,8 +145,6 @@ class NetworkForm:
         capacity = self._capacity(cell, values)
         if cell.value is None:
             self._findings.problem(cell, 'the capacity is missing; fill it in, or type "none" for no limit')
-        elif capacity == math.inf and opening.value is not None:
-            self._findings.problem(cell, "a depot with an opening cost needs a finite capacity; give a number")
         cost = values.required(table.cell(row, "Stock cost"), "stock cost") or ZERO
         return Depot(name, capacity, cost, None if opening.value is None else values.entry(opening))
 

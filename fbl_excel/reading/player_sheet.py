@@ -4,6 +4,7 @@ from typing import cast
 
 from fbl_excel.model.fuzzy import FuzzyNumber
 from fbl_excel.model.model import (
+    LEADER,
     Constraint,
     Player,
     Relation,
@@ -16,7 +17,7 @@ from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import key, text_of, vocabulary, word
 from fbl_excel.reading.tables import Layout, Table, is_new, is_remark, refuse_above
 from fbl_excel.reading.values import ZERO, Values
-from fbl_excel.wording import quoted
+from fbl_excel.wording import listing, quoted
 
 MATRIX = Layout(
     {
@@ -46,10 +47,15 @@ def _relation(value: object) -> str | None:
 
 
 class PlayerReader:
-    def __init__(self, table: Table, variables: dict[str, Variable] | None, values: Values, findings: Findings) -> None:
+    def __init__(
+        self, table: Table, owner: str, variables: dict[str, Variable] | None, values: Values, findings: Findings
+    ) -> None:
+        self._others = {v.name for v in (variables or {}).values() if v.owner == LEADER != owner}
         self._table, self._values, self._findings = table, values, findings
         self._names: dict[int, str] = {}
         self._signed: list[int] = []
+        # The cell of each constraint's Limit.
+        self.cells: dict[str, str] = {}
         seen: dict[str, Cell] = {}
         for column, cell in table.others.items():
             variable = (variables or {}).get(key(cell.value))
@@ -137,7 +143,21 @@ class PlayerReader:
             self._findings.warn(
                 self._table.cell(row, "Relation"), "this objective has no coefficients, so all plans tie."
             )
-        return Player(sense, self._terms(row), constraints, constant=constant, name=self._name(row) or "Objective")
+        terms = self._terms(row)
+        self._warn_of_idle_terms(row, terms)
+        return Player(sense, terms, constraints, constant=constant, name=self._name(row) or "Objective")
+
+    def _warn_of_idle_terms(self, row: int, terms: dict[str, FuzzyNumber]) -> None:
+        """To a follower, the leader's variables are fixed amounts."""
+        idle = [c for c, name in self._names.items() if name in self._others and terms.get(name, ZERO) != ZERO]
+        if idle:
+            cells = [Cell(self._table.sheet, row, column) for column in idle]
+            also = f" The same goes for {listing(map(str, cells[1:]), 5)}." if cells[1:] else ""
+            self._findings.warn(
+                cells[0],
+                f"{quoted(self._names[idle[0]])} is the leader's decision, so in a follower's objective it only adds a "
+                f"fixed amount, and does not change what the follower does.{also}",
+            )
 
     def _constraint(self, row: int, relation: Relation, used: set[str]) -> Constraint:
         table, terms, name = self._table, self._terms(row), self._name(row) or f"Row {row}"
@@ -151,5 +171,6 @@ class PlayerReader:
                 self._findings.problem(Cell(table.sheet, row, column), fuzzy_on_negative(self._names[column]))
         if not self._names.keys() & table.rows[row].keys():
             self._findings.warn(table.cell(row, "Name"), f"{quoted(name)} has no coefficients.")
-        limit = self._values.required(table.cell(row, "Limit"), "constraint's Limit")
+        limit = self._values.limit(table.cell(row, "Limit"), relation)
+        self.cells[name] = str(table.cell(row, "Limit"))
         return Constraint(name, terms, relation, limit or ZERO)

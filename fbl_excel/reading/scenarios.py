@@ -1,39 +1,74 @@
 """The Scenarios sheet: one scenario a row, one estimate or setting a column."""
 
+import re
 from collections.abc import Collection
 from typing import NamedTuple
 
 from fbl_excel.limits import MOST_SCENARIOS
+from fbl_excel.model.fuzzy import FuzzyNumber, times
 from fbl_excel.model.settings import LABELS
+from fbl_excel.reading.cells import Change, Place, Recalculated, Unreadable, Value
 from fbl_excel.reading.findings import Cell, Findings
-from fbl_excel.reading.names import key, text_of, word
+from fbl_excel.reading.formats import is_percentage
+from fbl_excel.reading.names import key, nearest, text_of, word
 from fbl_excel.reading.settings import SETTING_WORDS
-from fbl_excel.reading.sheets import PEEK_ROWS, Sheets
-from fbl_excel.reading.tables import Layout, Table, find_table, is_new, name_in
-from fbl_excel.wording import quoted
+from fbl_excel.reading.sheets import Sheets
+from fbl_excel.reading.tables import HEADER_DEPTH, Layout, Table, find_table, is_new, name_in
+from fbl_excel.reading.values import Values
+from fbl_excel.wording import number, quoted
 
 SCENARIOS = Layout({"Scenario": "name,scenario name"}, ["Scenario"])
 
 
-class Changes(NamedTuple):
-    """The cells that replace estimates (by key) and settings in one scenario."""
+_PERCENT = re.compile(r"([-+]?) ?[\d.,]+ ?%")
 
-    name: str
+
+class Changes(NamedTuple):
+    """One scenario. Its estimates, by key, take their values from other cells or are multiplied by factors."""
+
+    cell: Cell
     estimates: dict[str, Cell]
+    factors: dict[str, float]
     settings: dict[str, Cell]
     described: str
+
+    @property
+    def name(self) -> str:
+        return text_of(self.cell.value)
+
+    def of_cells(self, values: Values) -> dict[Place, Change]:
+        """What the changed estimates' cells would hold, for the formulas that use them."""
+
+        def replacing(cell: Cell) -> Change:
+            number = values.try_entry(cell)
+            value = number.cut(1)[0] if number and number.is_crisp else cell.value
+            return lambda _: value
+
+        def scaling(name: str, factor: float) -> Change:
+            def change(before: Value | None) -> Value | None:
+                number = None if before is None else values.try_entry(values.estimates[name][1]._replace(value=before))
+                return Unreadable("its value is not known") if number is None else _as_cell(times(number, factor))
+
+            return change
+
+        changes = {name: replacing(cell) for name, cell in self.estimates.items()}
+        changes |= {name: scaling(name, factor) for name, factor in self.factors.items()}
+        return {Place(*values.estimates[name][1][:3]): change for name, change in changes.items()}
+
+
+def _as_cell(number: FuzzyNumber) -> Value:
+    return number.cut(1)[0] if number.is_crisp else Recalculated(number)
 
 
 def scenario_table(sheets: Sheets, estimates: Collection[str], findings: Findings) -> Table | None:
     """A sheet of this name that overrides nothing is the user's own."""
     name = sheets.find("Scenarios", plural=True)
-    top = sheets.book.top(name, PEEK_ROWS) if name else None
-    if not name or not top or not top.rows:
+    if not name or not sheets.book.top(name, HEADER_DEPTH).rows:
         return None
-    table = find_table(top, SCENARIOS, Findings(), estimates)
+    table = find_table(sheets.book.sheet(name), SCENARIOS, Findings(), estimates)
     headers = [text_of(cell.value) for cell in table.others.values()] if table else []
     known = [*estimates, *LABELS.values()]
-    if any(word(header) in SETTING_WORDS or findings.suggest(header, known) for header in headers):
+    if any(word(header) in SETTING_WORDS or nearest(header, known) for header in headers):
         return sheets.table(name, SCENARIOS, estimates)
     if table is None or table.rows:
         message = 'no scenarios were run. They need a "Scenario" column, and columns named after estimates or settings.'
@@ -41,7 +76,8 @@ def scenario_table(sheets: Sheets, estimates: Collection[str], findings: Finding
     return None
 
 
-def read_changes(table: Table, estimates: dict[str, tuple[str, Cell]], findings: Findings) -> list[Changes]:
+def read_changes(table: Table, values: Values, findings: Findings) -> list[Changes]:
+    estimates = values.estimates
     of_estimates: dict[int, str] = {}
     of_settings: dict[int, str] = {}
     seen: dict[str, Cell] = {}
@@ -63,16 +99,52 @@ def read_changes(table: Table, estimates: dict[str, tuple[str, Cell]], findings:
 
     scenarios = []
     names: dict[str, Cell] = {}
-    for row, values in table.rows.items():
-        cell = table.cell(row, "Scenario")
-        if (name := name_in(cell, "scenario's name", findings)) and is_new(cell, names, findings):
-            cells = {c: Cell(table.sheet, row, c, values[c]) for c in table.others if c in values}
-            scenarios.append(
-                Changes(
-                    name,
-                    {estimate: cells[c] for c, estimate in of_estimates.items() if c in cells},
-                    {setting: cells[c] for c, setting in of_settings.items() if c in cells},
-                    ", ".join(f"{text_of(table.others[c].value)} = {text_of(cell.value)}" for c, cell in cells.items()),
-                )
-            )
+    for row, filled in table.rows.items():
+        first = table.cell(row, "Scenario")
+        if not name_in(first, "scenario's name", findings) or not is_new(first, names, findings):
+            continue
+        changes, described = Changes(first, {}, {}, {}, ""), []
+        for column in (column for column in table.others if column in filled and key(filled[column]) != "-"):
+            cell, header = Cell(table.sheet, row, column, filled[column]), text_of(table.others[column].value)
+            text = f"{header} = {_shown(cell.value)}"
+            if column in of_settings:
+                changes.settings[of_settings[column]] = cell
+                if _is_signed(cell.value) or (is_percentage(cell.value) and of_settings[column] == "time_limit"):
+                    findings.problem(cell, "a setting cannot change by a percentage; type its new value")
+            elif column in of_estimates and (factor := _factor(cell, of_estimates[column], values, findings)) is None:
+                changes.estimates[of_estimates[column]] = cell
+            elif column in of_estimates and factor is not None:
+                changes.factors[of_estimates[column]] = factor
+                text = f"{header} {'down' if factor < 1 else 'up'} by {number(100 * abs(factor - 1))}%"
+            described.append(text)
+        scenarios.append(changes._replace(described=", ".join(described) or "nothing"))
     return scenarios
+
+
+def _shown(value: Value | None) -> str:
+    return f"{number(100 * value)}%" if isinstance(value, float) and is_percentage(value) else text_of(value)
+
+
+def _is_signed(value: Value | None) -> bool:
+    return isinstance(value, str) and bool(found := _PERCENT.fullmatch(key(value))) and bool(found and found[1])
+
+
+def _factor(cell: Cell, estimate: str, values: Values, findings: Findings) -> float | None:
+    """What a relative change multiplies its estimate by, or None if the cell gives a new value.
+
+    Excel stores +10% as 0.1, so any percentage is relative, unless it has no sign and the estimate is one itself.
+    """
+    if not is_percentage(cell.value) or key(cell.value) in values.estimates:
+        return None
+    if not _is_signed(cell.value) and values.is_percentage(estimate):
+        return None
+    change = values.exact(cell, "a change in percent", "give one percentage, or the new values themselves")
+    if change is not None and change < -1:
+        findings.problem(cell, "an estimate cannot fall by more than 100%; type its new value")
+    elif change is not None and change >= 1 and not _is_signed(cell.value):
+        findings.warn(
+            cell,
+            f"{_shown(cell.value)} is read as a rise by that much, to {number(1 + change)} times the estimate. "
+            "If it is meant as the new value, type it as a plain number.",
+        )
+    return 1 + (change or 0.0)

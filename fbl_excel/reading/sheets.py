@@ -46,7 +46,7 @@ class Sheets:
         """A misspelt sheet would be passed over in silence, so one that looks like this table is refused."""
         name = self.find(title)
         if name is not None:
-            return self.closed_table(name, layout) if self.book.top(name, 10**6).rows else None
+            return self.closed_table(name, layout) if self.book.sheet(name).rows else None
         near = nearest(title, self.book.names, 0.75)
         if near and self.has_table(near, layout):
             if key(near) == key(title)[:-1]:

@@ -34,7 +34,7 @@ class Layout:
 
 @dataclass
 class Table:
-    sheet: str
+    source: Sheet
     header_row: int
     columns: dict[str, int]
     # Columns with any other header: the variables of a matrix, say.
@@ -43,6 +43,15 @@ class Table:
     above: dict[int, Row] = field(default_factory=dict)
     # Filled cells under no header.
     strays: list[Cell] = field(default_factory=list)
+
+    @property
+    def sheet(self) -> str:
+        return self.source.name
+
+    def uses(self, row: int, column: int) -> bool:
+        """Whether a cell is read as a header or as data, and is no note."""
+        known = column in self.others or (column in self.columns.values() and column != self.columns.get(NOTE))
+        return known and (row == self.header_row or row in self.rows)
 
     def cell(self, row: int, header: str) -> Cell:
         """A missing column reads as an empty cell at the start of the row."""
@@ -92,7 +101,7 @@ def find_table(sheet: Sheet, layout: Layout, findings: Findings, names: Collecti
         findings.problem(Cell(sheet.name, min(rows, default=1), 1), f"no header row was found; it needs {wanted}")
         return None
 
-    table = Table(sheet.name, header_row, {}, {})
+    table = Table(sheet, header_row, {}, {})
     headers, own = rows[header_row], set(map(fixed, rows[header_row].values()))
     if not own.issuperset(layout.required):
         headers = {c: v for c, v in _over(rows, header_row, fixed).items() if fixed(v) not in own} | headers

@@ -5,10 +5,12 @@ import re
 from copy import copy
 
 from fbl_excel.errors import InputError
-from fbl_excel.model.fuzzy import FuzzyNumber
+from fbl_excel.model.fuzzy import FuzzyNumber, times
+from fbl_excel.model.model import NO_LIMIT
 from fbl_excel.reading.cells import Grouped, Recalculated, Row, Unreadable
 from fbl_excel.reading.entries import NotAnEntry, choose, read_both, read_with
 from fbl_excel.reading.findings import Cell, Findings
+from fbl_excel.reading.formats import is_percentage
 from fbl_excel.reading.marks import looks_like_thousands
 from fbl_excel.reading.names import key, text_of, word
 from fbl_excel.reading.numerals import Mark
@@ -52,19 +54,30 @@ class Values:
         self._estimated: dict[str, FuzzyNumber | None] = {}
         self._resolving: list[str] = []
         self._doubts = 0
+        self._factors: dict[str, float] = {}
         self._known: dict[str, FuzzyNumber] = {}
 
-    def with_estimates(self, cells: dict[str, Cell]) -> "Values":
-        """The same, with some estimates taken from other cells."""
-        changed = {name: (self.estimates[name][0], cell) for name, cell in cells.items()}
-        values = Values(self.mark, self.estimates | changed, self._findings)
-        values.mark_is_set, values._known = self.mark_is_set, self._known
+    def with_estimates(
+        self, estimates: dict[str, tuple[str, Cell]], factors: dict[str, float], findings: Findings
+    ) -> "Values":
+        """The same way of reading, with other estimates, of which some are multiplied by factors."""
+        values = Values(self.mark, estimates, findings)
+        values.mark_is_set, values._known, values._factors = self.mark_is_set, self._known, factors
         return values
+
+    def is_percentage(self, estimate: str) -> bool:
+        """Whether an estimate is shown as a percentage, or names one that is."""
+        value = self.estimates[estimate][1].value
+        for _ in range(_DEEPEST):
+            if (other := self.estimates.get(key(value).lstrip("+- "))) is None:
+                break
+            value = other[1].value
+        return is_percentage(value)
 
     def check_estimates(self) -> None:
         for name, (_, cell) in self.estimates.items():
             if cell.value is not None:
-                self._estimate(name)
+                self.estimate(name)
 
     def terms(self, sheet: str, number: int, row: Row, names: dict[int, str]) -> dict[str, FuzzyNumber]:
         """A matrix row's coefficients, by the names of its columns."""
@@ -114,6 +127,14 @@ class Values:
             return None
         return self.entry(cell)
 
+    def limit(self, cell: Cell, relation: str) -> FuzzyNumber | None:
+        """A constraint's Limit, which a word may lift."""
+        if relation != "=" and isinstance(cell.value, str) and key(cell.value) not in self.estimates:
+            infinity = _INFINITY.fullmatch(key(cell.value))
+            if word(cell.value) in _NO_LIMIT or (infinity and (infinity[1] == "-") == (relation == ">=")):
+                return FuzzyNumber(NO_LIMIT if relation == "<=" else -NO_LIMIT)
+        return self.required(cell, "constraint's Limit")
+
     def exact(self, cell: Cell, what: str, mend: str = "give one number") -> float | None:
         number = self.entry(cell)
         if number is not None and not number.is_crisp:
@@ -139,7 +160,7 @@ class Values:
         value = self.exact(cell, what, "give one number here, and put a rough limit in a constraint")
         return (
             math.copysign(math.inf, value)
-            if value is not None and value * unlimited > 0 and abs(value) >= 1e20
+            if value is not None and value * unlimited > 0 and abs(value) >= NO_LIMIT
             else value
         )
 
@@ -156,9 +177,9 @@ class Values:
         if self.estimates:
             name = key(text)
             if name in self.estimates:
-                return self._estimate(name)
+                return self.estimate(name)
             if name[:1] in "+-" and (rest := name[1:].strip()) in self.estimates:
-                number = self._estimate(rest)
+                number = self.estimate(rest)
                 return self._name(-number, f"-{self.estimates[rest][0]}") if number and name[0] == "-" else number
         if self.mark and type(text) is str and isinstance(number_or_error := read_with(text, self.mark), FuzzyNumber):
             self._known[text] = number_or_error
@@ -178,7 +199,7 @@ class Values:
             self._known[text] = number
         return number
 
-    def _estimate(self, name: str) -> FuzzyNumber | None:
+    def estimate(self, name: str) -> FuzzyNumber | None:
         if name not in self._estimated:
             shown, cell = self.estimates[name]
             if name in self._resolving or len(self._resolving) > _DEEPEST:
@@ -187,6 +208,8 @@ class Values:
             self._resolving.append(name)
             number = self.required(cell, f"value of {quoted(shown)}")
             self._resolving.pop()
+            if number and name in self._factors:
+                number = times(number, self._factors[name])
             self._estimated[name] = self._name(copy(number), shown) if number else None
         return self._estimated[name]
 

@@ -6,9 +6,12 @@ from contextlib import contextmanager
 from itertools import chain
 
 from fbl_excel.errors import InputError
+from fbl_excel.model.model import Model
 from fbl_excel.model.settings import Settings
 from fbl_excel.model.study import Scenario, Study
 from fbl_excel.reading.cells import Book, Value
+from fbl_excel.reading.changed_book import ChangedBook
+from fbl_excel.reading.doubts import warn_of_doubts
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.marks import infer_mark
 from fbl_excel.reading.matrix_form import MatrixForm
@@ -16,7 +19,7 @@ from fbl_excel.reading.network_form import LAYOUTS, NetworkForm
 from fbl_excel.reading.scenarios import read_changes, scenario_table
 from fbl_excel.reading.settings import SETTINGS, decimal_mark, read_settings, setting_cells, yes_or_no
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables import refuse_strays
+from fbl_excel.reading.tables import Table, refuse_strays
 from fbl_excel.reading.values import ESTIMATES, Values, estimate_cells
 from fbl_excel.wording import quoted
 
@@ -49,6 +52,7 @@ class WorkbookReader:
     def __init__(self, book: Book, overrides: Mapping[str, Value] | None = None) -> None:
         self._book, self._flags = book, flag_cells(overrides or {})
         self._findings = Findings()
+        self.scenario_values: list[Values] = []
 
     def read(self) -> Study:
         with _paused_collector():
@@ -56,41 +60,62 @@ class WorkbookReader:
 
     def _read(self) -> Study:
         findings = self._findings
-        sheets = Sheets(self._book, findings)
-        self.form = form = _form(sheets, findings)
-        cells = setting_cells(sheets.optional("Settings", SETTINGS), findings)
-        self.estimates_table = sheets.optional("Estimates", ESTIMATES)
-        estimates = estimate_cells(self.estimates_table, findings)
-        self.scenarios_table = what_if = scenario_table(sheets, estimates, findings)
+        inputs = _Inputs(self._book, findings)
+        self.form, sheets, estimates = inputs.form, inputs.sheets, inputs.estimates
+        what_if = scenario_table(sheets, estimates, findings)
         for table in sheets.tables:
             refuse_strays(table, findings, estimates)
+        warn_of_doubts(sheets.tables, findings)
 
-        in_settings = [cell.value for cell in cells.values() if isinstance(cell.value, str)]
-        cells |= self._flags
+        cells = inputs.settings | self._flags
         mark = decimal_mark(cells.get("decimal_mark"), findings)
-        more = [self.estimates_table.texts("Value") if self.estimates_table else (), what_if.texts() if what_if else ()]
-        self.values = values = Values(mark or infer_mark(chain(form.texts(), *more, in_settings)), estimates, findings)
+        more = (cell.value for cell in [*(cell for _, cell in estimates.values()), *inputs.settings.values()])
+        texts = chain(self.form.texts(), what_if.texts() if what_if else (), (v for v in more if isinstance(v, str)))
+        self.values = values = Values(mark or infer_mark(texts), estimates, findings)
         values.mark_is_set = mark is not None
         values.check_estimates()
         settings = read_settings(cells, values, findings)
         sweep = bool(yes_or_no(cells.get("sweep"), "sweep", findings))
-        model, network = form.model(values, settings), form.network
-        if isinstance(form, NetworkForm) and not what_if:
+        model = self.form.model(values, settings)
+        if isinstance(self.form, NetworkForm) and not what_if:
             # What-if runs are the way to find out how a shortage can be met, so they are let through.
-            form.check_capacity(1.0 if sweep else settings.lowest_level)
-
-        scenarios = []
-        for changes in read_changes(what_if, estimates, findings) if what_if else ():
-            own = values.with_estimates(changes.estimates)
-            own.check_estimates()
-            own_settings = read_settings(cells | changes.settings, own, findings)
-            findings.context = f"in the scenario {quoted(changes.name)}, "
-            if model and (changed := form.model(own, own_settings)):
-                scenarios.append(Scenario(changes.name, changes.described, changed))
-            findings.context = ""
+            self.form.check_capacity(1.0 if sweep else settings.lowest_level)
+        scenarios = list(self._scenarios(what_if, sheets, model)) if what_if else []
         findings.raise_any()
         assert model
-        return Study(model, network, scenarios, sweep, [*self._book.warnings, *findings.warnings])
+        return Study(model, self.form.network, scenarios, sweep, findings.warnings)
+
+    def _scenarios(self, table: Table, sheets: Sheets, model: Model | None) -> Iterator[Scenario]:
+        """Each is the workbook read again, with its changes and with the formulas that follow from them."""
+        every = read_changes(table, self.values, self._findings)
+        read = {other.sheet: other.source for other in sheets.tables if other is not table}
+        computed = [name for name, sheet in read.items() if sheet.formulas]
+        cells = [changes.of_cells(self.values) for changes in every]
+        follow = self._book.recalculated(computed, cells) if model and computed and any(cells) else iter(())
+        for changes in every:
+            findings = Findings()
+            inputs = _Inputs(ChangedBook(self._book, read, next(follow, {})), findings)
+            replaced = {name: (self.values.estimates[name][0], cell) for name, cell in changes.estimates.items()}
+            values = self.values.with_estimates(inputs.estimates | replaced, changes.factors, findings)
+            values.check_estimates()
+            settings = read_settings(inputs.settings | self._flags | changes.settings, values, findings)
+            changed = inputs.form.model(values, settings) if model else None
+            if changed and changed == model and (changes.estimates or changes.factors):
+                findings.warn(changes.cell, "the model is the same as in the base case.")
+            self._findings.adopt(findings, f"in the scenario {quoted(changes.name)}, ")
+            if changed:
+                self.scenario_values.append(values)
+                yield Scenario(changes.name, changes.described, changed)
+
+
+class _Inputs:
+    """The tables that a model is made from."""
+
+    def __init__(self, book: Book, findings: Findings) -> None:
+        self.sheets = Sheets(book, findings)
+        self.form = _form(self.sheets, findings)
+        self.settings = setting_cells(self.sheets.optional("Settings", SETTINGS), findings)
+        self.estimates = estimate_cells(self.sheets.optional("Estimates", ESTIMATES), findings)
 
 
 def _form(sheets: Sheets, findings: Findings) -> MatrixForm | NetworkForm:

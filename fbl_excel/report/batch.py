@@ -4,7 +4,7 @@ from collections import Counter
 
 from fbl_excel.report.answer import Solved
 from fbl_excel.report.page import Column, Content, Page, tidy
-from fbl_excel.wording import count, listing
+from fbl_excel.wording import count, listing, shortened
 
 COLUMNS = [
     Column("Workbook"),
@@ -33,7 +33,15 @@ def batch_page(solved: list[Solved]) -> Page:
         figures = [*leader["cuts"][0][1:], leader["expected"]] if leader else [None] * 3
         seconds = round(result["seconds"], 2) if result else None
         rows.append(
-            [row.file, row.status, *figures, tidy(result.get("gap"), 10), seconds, row.output, row.message[:1500]]
+            [
+                row.file,
+                row.status,
+                *figures,
+                tidy(result.get("gap"), 10),
+                seconds,
+                row.output,
+                shortened(row.message, 1500),
+            ]
         )
     page.table(COLUMNS, rows, [None if row.exit_code == 0 else "FFF4CE" for row in solved])
     return page

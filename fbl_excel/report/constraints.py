@@ -1,5 +1,7 @@
 """The Constraint check sheet."""
 
+import math
+
 from fbl_excel.model.study import Study
 from fbl_excel.report.cuts import level_cell
 from fbl_excel.report.outcome import player_label
@@ -45,8 +47,8 @@ def constraints_page(study: Study, result: Result) -> Page:
         figures = [
             tidy(total, slack.size),
             SIGNS[relation],
-            tidy(slack.limit),
-            0.0 if slack.binds else tidy(slack.room),
+            tidy(slack.limit) if math.isfinite(slack.limit) else "no limit",
+            0.0 if slack.binds else tidy(slack.room) if math.isfinite(slack.limit) else None,
         ]
         where = ["any", "both"] if crisp else [level_cell(slack.level), slack.side]
         state = "BROKEN" if slack.broken else "yes" if slack.binds else "no"

@@ -2,6 +2,7 @@
 
 import math
 
+from fbl_excel.model.model import sign
 from fbl_excel.model.study import Study
 from fbl_excel.solver.result import Result, Status
 from fbl_excel.wording import listing, number, percent
@@ -65,6 +66,9 @@ def independence(study: Study, result: Result) -> str:
     if math.isinf(central):
         return f"Deciding everything itself, {leader} could improve its result without limit."
     whose, cost = f"{followers}'" + ("" if followers.endswith("s") else "s"), abs(result.leader.expected - central)
+    if sign(study.model.leader) * (result.leader.expected - central) < 0:
+        # Only a plan of the classic method, which breaks a constraint between its levels, can look better.
+        return f"Deciding everything itself, {leader} could expect {number(central)}."
     if not cost:
         return (
             f"{whose.capitalize()} independence costs {leader} nothing: deciding everything itself, it would do no "

@@ -6,10 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from fbl_excel.reading.cells import Area
+from fbl_excel.reading.cells import Area, address
 
 INK, GREY, NAVY, BLUE, ORANGE, GREEN = "1F2933", "66707A", "1F3A5F", "2F6DB5", "D9822B", "3E8E5A"
 LEADER_TINT, FOLLOWER_TINT = "DEEBF7", "FDE9D3"
+RULE = "D5DBE1"
+FONT = "Calibri"
+# Margins in inches: at the sides and the top, at the bottom, and below the footer.
+MARGINS = (0.5, 0.7, 0.3)
+FOOTER = "&8&A, page &P of &N"
 CHART_ROWS = 16
 # A line of no more points than this shows them.
 MARKED_POINTS = 15
@@ -28,6 +33,10 @@ class Look(NamedTuple):
     ruled: bool = False
     boxed: bool = False
     number_format: str = "General"
+
+    @property
+    def indent(self) -> int:
+        return int(self.align == "left")
 
 
 TITLE = Look(size=14, bold=True, colour=NAVY, wrap=True)
@@ -79,9 +88,11 @@ class Page:
     cells: dict[tuple[int, int], tuple[Content, Look]] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
     merged: list[Area] = field(default_factory=list)
+    tables: list[Area] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     frozen_rows: int = 1
     repeated_row: int | None = None
+    tab_colour: str = GREEN
     row: int = 1
 
     def __post_init__(self) -> None:
@@ -122,6 +133,7 @@ class Page:
         self, columns: Sequence[Column], rows: Sequence[Sequence[Content]], fills: Sequence[str | None] = ()
     ) -> Area:
         block = self._table(self.row, 1, columns, rows, fills, BODY)
+        self.tables.append(block)
         self.row = block.bottom + 1
         return block
 
@@ -137,6 +149,17 @@ class Page:
     @property
     def last_printed_row(self) -> int:
         return max([self.row - 1, *(chart.row + CHART_ROWS for chart in self.charts)])
+
+    @property
+    def print_area(self) -> str:
+        return f"A1:{address(self.last_printed_row, self.printed_columns)}"
+
+    def looks(self) -> dict[tuple[int, int], Look]:
+        """Each cell's look. That of a merged cell goes for all that it covers."""
+        looks = {place: look for place, (_, look) in self.cells.items()}
+        for top, left, _, right in self.merged:
+            looks |= {(top, column): looks[top, left] for column in range(left + 1, right + 1)}
+        return looks
 
     def _table(
         self,

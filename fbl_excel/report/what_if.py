@@ -125,8 +125,9 @@ def sweep_page(study: Study, sweep: Sweep) -> Page:
     page = Page("Price of caution", [26, 16, *[13] * len(sweep.cases)], landscape=True)
     page.open_with(sweep_sentence(study, sweep))
     page.say(
-        "Lowest λ = 0 is the most cautious: the plan must hold for everything possible. At 1 it need hold only for "
-        "the most likely values. Each plan is also valued over all λ, so that plans are compared like for like.",
+        "Lowest λ = 0 is the most cautious: the plan must hold over the whole range of each number. At 1 it "
+        "need hold only for the most likely values. Each plan is also valued over all λ, so that plans are "
+        "compared like for like.",
         SMALL,
     )
     page.heading(study.model.leader.name)

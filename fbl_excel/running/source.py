@@ -9,10 +9,11 @@ from fbl_excel.files.atomic import Output, Writer
 from fbl_excel.files.output.graft import check_graftable, graft, has_macros
 from fbl_excel.files.output.render import render
 from fbl_excel.files.package import Package
+from fbl_excel.files.workbooks.loaded import LoadedBook
 from fbl_excel.files.workbooks.opening import explained, open_book
 from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.model.study import Study
-from fbl_excel.reading.cells import LoadedBook, Value
+from fbl_excel.reading.cells import Value
 from fbl_excel.reading.workbook import WorkbookReader
 from fbl_excel.report.answer import Answer
 from fbl_excel.report.page import Page
@@ -86,7 +87,7 @@ class Destination:
 
     def writer(self, answer: Answer) -> Writer:
         with explained(self._path):
-            return graft(self._book, render(result_pages(answer, self._book)), self._macros).save
+            return graft(self._book, result_pages(answer, self._book), self._macros).save
 
 
 def _laid_out(study: Study, name: str, notes: list[str]) -> XlsxBook:

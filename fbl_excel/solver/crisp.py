@@ -9,7 +9,7 @@ import numpy as np
 from fbl_excel import wording
 from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.model.fuzzy import FuzzyRow
-from fbl_excel.model.model import Constraint, Model, sign
+from fbl_excel.model.model import NO_LIMIT, Constraint, Model, sign
 from fbl_excel.model.shapes import SIDES, Side
 from fbl_excel.solver.presolve import undominated
 from fbl_excel.solver.sparse import Sparse
@@ -51,6 +51,8 @@ class Crisp:
 
     Players are numbered from 0, the leader. A plan in the user's units is z × `unit`, and the leader's objective is
     cost·z × `cost_unit` + `constant`.
+
+    A row whose `switch` is not -1 has `room` more while that yes/no variable is 1. No follower can influence it.
     """
 
     names: list[str]
@@ -69,6 +71,8 @@ class Crisp:
     unit: Floats
     cost_unit: float
     constant: float
+    switch: Ints
+    room: Floats
 
     @property
     def followers(self) -> list[int]:
@@ -95,6 +99,15 @@ class Crisp:
             equal=self.equal[keep],
             row_owner=self.row_owner[keep],
             origins=list(compress(self.origins, keep)),
+            switch=self.switch[keep],
+            room=self.room[keep],
+        )
+
+    def centralised(self) -> "Crisp":
+        """The problem in which the leader decides everything."""
+        nobody = np.zeros_like
+        return replace(
+            self, owner=nobody(self.owner), row_owner=nobody(self.row_owner), reply_cost=nobody(self.reply_cost)
         )
 
 
@@ -140,6 +153,8 @@ class Cutter:
             unit=np.ones(len(owner)),
             cost_unit=sign(model.leader),
             constant=sign(model.leader) * float(costs[0, -1]),
+            switch=np.full(len(limit), -1),
+            room=np.zeros(len(limit)),
         )
 
     def _weighted(self, entries: FuzzyRow, grid: Floats | None) -> Floats:
@@ -156,11 +171,12 @@ class Cutter:
         limits: list[Floats] = [np.empty(0)]
         for family in self.families:
             block = np.concatenate([family.rows(levels[family, side], side) for side in SIDES])
-            block = _dusted(block, np.abs(block).max(axis=0))
+            limited = (block[:, -1] < NO_LIMIT) | family.equal
+            block = _dusted(block, np.abs(block[limited]).max(axis=0, initial=0))
             places = [(level, side) for side in SIDES for level in levels[family, side].tolist()]
             distinct: dict[bytes, int] = {}
-            for k, row in enumerate(block):
-                distinct.setdefault(row.tobytes(), k)
+            for k in np.flatnonzero(limited).tolist():
+                distinct.setdefault(block[k].tobytes(), k)
             kept = list(distinct.values())
             if signed is not None and len(kept) > 1 and not family.equal:
                 kept = list(compress(kept, undominated(block[kept], signed[family.columns])))

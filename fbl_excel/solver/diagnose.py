@@ -15,6 +15,8 @@ from fbl_excel.solver.crisp import Crisp, Family, Origin
 from fbl_excel.solver.log import Log
 from fbl_excel.solver.lp import TINY, Lp, Outcome
 from fbl_excel.solver.pairs import MultiplierLp, Pairs
+from fbl_excel.solver.scaling import scaled
+from fbl_excel.solver.stand_ins import without_stand_ins
 from fbl_excel.solver.tree import Ending
 from fbl_excel.wording import listing, quoted
 
@@ -26,8 +28,8 @@ def why_infeasible(model: Model, problem: Crisp, clock: Clock) -> str:
     try:
         return (
             _no_whole_value(problem)
-            or _Conflict(problem, clock).explain()
-            or _no_optimum(model, problem, clock)
+            or _Conflict(without_stand_ins(problem.centralised(), bounds=False), clock).explain()
+            or _no_optimum(model, scaled(problem), clock)
             or _no_reply(problem, clock)
         )
     except Stopped:
@@ -68,9 +70,9 @@ class _Conflict:
 
     def __init__(self, problem: Crisp, clock: Clock) -> None:
         self._problem, self._clock, self._whole = problem, clock, False
-        self._floor = problem.floor
+        self._floor, self._limit = problem.floor, problem.limit + problem.room
         bounds = (problem.lower, problem.upper)
-        self._lp = Lp(problem.matrix, (self._floor, problem.limit), bounds, problem.cost, clock)
+        self._lp = Lp(problem.matrix, (self._floor, self._limit), bounds, problem.cost, clock)
 
     def explain(self) -> str:
         problem = self._problem
@@ -102,7 +104,7 @@ class _Conflict:
         self._clock.check()
         kept = np.zeros(len(self._floor), dtype=bool)
         kept[rows] = True
-        self._lp.set_rows(np.where(kept, self._floor, -np.inf), np.where(kept, self._problem.limit, np.inf))
+        self._lp.set_rows(np.where(kept, self._floor, -np.inf), np.where(kept, self._limit, np.inf))
         if self._whole:
             outcome = self._lp.solve_whole(self._problem.integer, self._problem.unit, self._clock.remaining)[0]
             return outcome is Outcome.INFEASIBLE
@@ -152,22 +154,30 @@ def _no_optimum(model: Model, problem: Crisp, clock: Clock) -> str:
 
 def _no_reply(problem: Crisp, clock: Clock) -> str:
     """The constraints can hold, but never at an optimal reply."""
-    ignored = (problem.row_owner == 0) & ~(problem.matrix.rows_using(problem.owner > 0) & problem.obeys)
+    replied = problem.matrix.rows_using(problem.owner > 0)
+    ignored = ~replied | ((problem.row_owner == 0) & (not problem.obeys))
     families = list(dict.fromkeys(problem.origins[i].family for i in np.flatnonzero(ignored)))
 
     def no_plan(some: list[Family]) -> bool:
-        ending = AdaptiveTree(problem.take_rows(~ignored | _rows_of(problem, some)), 0.0, clock, Log()).run()
-        return ending is Ending.INFEASIBLE
+        kept = without_stand_ins(problem.take_rows(~ignored | _rows_of(problem, some)))
+        return AdaptiveTree(kept, 0.0, clock, Log()).run() is Ending.INFEASIBLE
 
     needed = _minimal(families, no_plan)
-    if not needed or problem.obeys:
+    # A reply can break only a row that has a follower's variable in it. The others just narrow the leader's choice.
+    broken = [family for family in needed if (replied & _rows_of(problem, [family])).any()]
+    narrowing = listing(quoted(family.constraint.name) for family in needed if family not in broken)
+    whatever = "hatever the leader decides" + (f" within {narrowing}" if narrowing else "")
+    if not broken and len(problem.followers) > 1:
         return (
-            "The followers have no equilibrium: whatever the leader decides, one of them would always change its "
-            "reply or break another's constraint. Check the constraints that involve several followers."
+            f"The followers have no equilibrium: w{whatever}, one of them would always change its reply or break "
+            "another's constraint. Check the constraints that involve several followers."
         )
-    which = "the leader's" if len(needed) == 1 else "at least one of the leader's"
+    if not broken:
+        return f"W{whatever}, the constraints cannot all hold. Loosen one of them."
+    which = "the leader's" if len(broken) == 1 else "at least one of the leader's"
     return (
-        f"Whatever the leader decides, the follower's best reply breaks {which} "
-        f"{listing(quoted(family.constraint.name) for family in needed)}. Loosen it, or set "
-        '"Follower obeys leader constraints" to yes if the leader can enforce it.'
+        f"W{whatever}, the follower's best reply breaks {which} "
+        f"{listing(quoted(family.constraint.name) for family in broken)}. "
+        f"Loosen {'one of them' if narrowing else 'it'}, "
+        'or set "Follower obeys leader constraints" to yes if the leader can enforce it.'
     )

@@ -6,7 +6,9 @@ import numpy as np
 
 from fbl_excel.arrays import Floats
 from fbl_excel.solver.crisp import Crisp
+from fbl_excel.solver.lp import TINY
 from fbl_excel.solver.node import Node
+from fbl_excel.solver.plan_lp import Box
 
 
 class Integers:
@@ -16,12 +18,25 @@ class Integers:
         self.box = (problem.lower[self.columns], problem.upper[self.columns])
         self.binary = (self.box[1] - self.box[0]) * self.unit <= 1
         self._names = problem.names
+        self._switched = problem.take_rows(problem.switch >= 0)
+        self._switch = np.searchsorted(self.columns, self._switched.switch)
 
     def name(self, which: int) -> str:
         return self._names[self.columns[which]]
 
     def counts(self, plan: Floats) -> Floats:
-        return plan[self.columns] * self.unit
+        """A switch whose row needs it on counts as a fraction until it is 1, so that it is branched on."""
+        counts, rows = plan[self.columns] * self.unit, self._switched
+        if len(self._switch):
+            needed = self._switch[rows.matrix @ plan > rows.limit + 100 * TINY * (1 + np.abs(rows.limit))]
+            counts[needed] = np.maximum(counts[needed], 0.75)
+        return counts
+
+    def switched_on(self, box: Box) -> Box:
+        """The box with every switch on that may be."""
+        lower = box[0].copy()
+        lower[self._switch] = box[1][self._switch]
+        return lower, box[1]
 
     def fractions(self, plan: Floats) -> Floats:
         """How far each is from a whole number."""

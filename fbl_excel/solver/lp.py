@@ -27,6 +27,7 @@ class Outcome(Enum):
 
 
 _Status = highspy.HighsModelStatus
+REFUSED = highspy.HighsStatus.kError
 _OUTCOMES = {
     _Status.kOptimal: Outcome.OPTIMAL,
     _Status.kModelEmpty: Outcome.OPTIMAL,
@@ -44,6 +45,8 @@ _OPTIONS: dict[str, Any] = {
     "primal_feasibility_tolerance": TINY,
     "dual_feasibility_tolerance": TINY,
     "small_matrix_value": 1e-12,
+    # What is no limit is decided in the user's units, and not by HiGHS in the scaled ones.
+    "infinite_bound": 1e200,
 }
 _RETRIES: list[dict[str, Any]] = [
     {"simplex_scale_strategy": 2},
@@ -57,6 +60,12 @@ def _highs() -> Any:
     return highspy.Highs()
 
 
+def _set(highs: Any, options: dict[str, Any]) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) == REFUSED:
+            raise RuntimeError(f"HiGHS does not take the option {name} = {value}")
+
+
 class Lp:
     """Minimise cost·z with row_lower <= matrix·z <= row_upper and lower <= z <= upper."""
 
@@ -65,57 +74,73 @@ class Lp:
     ) -> None:
         self.highs = _highs()
         self.clock = clock
-        self._set(_OPTIONS)
+        _set(self.highs, _OPTIONS)
+        # What HiGHS has refused to change. It would otherwise go on with what it had before.
+        self._refused: set[str] = set()
         self._rows, self._columns = (np.arange(size, dtype=np.int32) for size in matrix.shape)
         self._cutoff = math.inf
         sizes = np.abs(np.concatenate([*rows, *columns]))
         self._rounding = max(1e-6, 1e-14 * sizes[np.isfinite(sizes)].max(initial=0))
-        self.highs.addVars(len(cost), *columns)
+        self.note("shape", self.highs.addVars(len(cost), *columns))
         self.set_cost(cost)
-        self.highs.addRows(len(self._rows), *rows, len(matrix.value), matrix.starts[:-1], matrix.column, matrix.value)
-        self._whole = (self.highs.getNumRow(), self.highs.getNumCol()) == matrix.shape
+        entries = len(matrix.value), matrix.starts[:-1], matrix.column, matrix.value
+        self.note("shape", self.highs.addRows(len(self._rows), *rows, *entries))
+
+    def note(self, part: str, status: Any) -> None:
+        """While a part's last change stands refused, every solve fails. The shape is never put right."""
+        if status == REFUSED:
+            self._refused.add(part)
+        elif part != "shape":
+            self._refused.discard(part)
+
+    def forget(self) -> None:
+        """The next solve starts cold."""
+        self.note("shape", self.highs.clearSolver())
 
     def set_rows(self, lower: Floats, upper: Floats) -> None:
-        self.highs.changeRowsBounds(len(self._rows), self._rows, lower, upper)
+        self.note("rows", self.highs.changeRowsBounds(len(self._rows), self._rows, lower, upper))
 
     def set_columns(self, lower: Floats, upper: Floats) -> None:
-        self.highs.changeColsBounds(len(self._columns), self._columns, lower, upper)
+        self.note("columns", self.highs.changeColsBounds(len(self._columns), self._columns, lower, upper))
 
     def set_cost(self, cost: Floats) -> None:
-        self.highs.changeColsCost(len(self._columns), self._columns, cost)
+        self.note("cost", self.highs.changeColsCost(len(self._columns), self._columns, cost))
 
     def solve(self, cutoff: float = math.inf) -> Outcome:
         """A solve that ends without a clear verdict is tried afresh in other ways. Without any, it is FAILED."""
-        if not self._whole:
+        if self._refused:
             return Outcome.FAILED
         if cutoff != self._cutoff:
             self._cutoff = cutoff
-            self.highs.setOptionValue("objective_bound", cutoff)
+            _set(self.highs, {"objective_bound": cutoff})
         outcome = self._run()
         for options in _RETRIES:
             if outcome is not Outcome.FAILED and not (outcome is Outcome.INFEASIBLE and self._is_doubtful()):
                 break
-            self.highs.clearSolver()
-            self._set(options)
+            self.forget()
+            _set(self.highs, options)
             try:
                 outcome = self._run()
             finally:
-                self._set(_OPTIONS)
+                _set(self.highs, _OPTIONS)
         return outcome
 
     def solve_whole(self, integer: Flags, unit: Floats, seconds: float) -> tuple[Outcome, Floats]:
         """The same LP with z × unit integer where flagged, solved apart by HiGHS's own MIP search."""
         mip = _highs()
         options = {"output_flag": False, "time_limit": max(seconds, 0.01), "mip_rel_gap": 1e-7}
-        for name, value in {**options, "mip_feasibility_tolerance": TINY, "small_matrix_value": 1e-12}.items():
-            mip.setOptionValue(name, value)
-        mip.passModel(self.highs.getLp())
+        _set(mip, {**options, "mip_feasibility_tolerance": TINY, "small_matrix_value": 1e-12})
+        statuses = [mip.passModel(self.highs.getLp())]
         for j in np.flatnonzero(integer).tolist():
             counter = mip.getNumCol()
-            mip.addVar(-math.inf, math.inf)
-            mip.changeColIntegrality(counter, highspy.HighsVarType.kInteger)
-            mip.addRow(0, 0, 2, np.array([j, counter]), np.array([unit[j], -1.0]))
-        mip.run()
+            statuses += [
+                mip.addVar(-math.inf, math.inf),
+                mip.changeColIntegrality(counter, highspy.HighsVarType.kInteger),
+                mip.addRow(0, 0, 2, np.array([j, counter]), np.array([unit[j], -1.0])),
+            ]
+        # A warning here means that a coefficient was dropped as too small.
+        if self._refused or set(statuses) != {highspy.HighsStatus.kOk} or mip.run() == REFUSED:
+            return Outcome.FAILED, np.zeros(len(unit))
         return _OUTCOMES.get(mip.getModelStatus(), Outcome.FAILED), np.array(mip.getSolution().col_value[: len(unit)])
 
     @property
@@ -128,23 +153,21 @@ class Lp:
 
     def ray(self) -> Floats | None:
         """After UNBOUNDED: a direction in which the cost falls without end, with a largest entry of 1."""
-        _, found, ray = self.highs.getPrimalRay()
-        size = np.abs(ray).max(initial=0) if found else 0
+        status, found, ray = self.highs.getPrimalRay()
+        size = np.abs(ray).max(initial=0) if found and status != REFUSED else 0
         return ray / size if size > 0 else None
 
     def _is_doubtful(self) -> bool:
         """HiGHS also says infeasible when all that is left is rounding from a detour by way of huge bounds."""
-        return self.highs.getInfoValue("max_primal_infeasibility")[1] < self._rounding
+        status, excess = self.highs.getInfoValue("max_primal_infeasibility")
+        return status == REFUSED or excess < self._rounding
 
     def _run(self) -> Outcome:
         for _ in range(MOST_SLICES):
             self.clock.check()
-            self.highs.run()
+            if self.highs.run() == REFUSED:
+                break
             status = self.highs.getModelStatus()
             if status != _Status.kIterationLimit:
                 return _OUTCOMES.get(status, Outcome.FAILED)
         return Outcome.FAILED
-
-    def _set(self, options: dict[str, Any]) -> None:
-        for name, value in options.items():
-            self.highs.setOptionValue(name, value)

@@ -5,17 +5,15 @@ import math
 import numpy as np
 
 from fbl_excel.arrays import Floats
+from fbl_excel.model.fuzzy import as_fuzzy
 from fbl_excel.model.model import LEADER, sign
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Rule, Slack
 from fbl_excel.solver.audit.moves import Moves
-from fbl_excel.solver.clock import Clock, Stopped
-from fbl_excel.solver.crisp import Crisp
 from fbl_excel.solver.detail import Meaning
-from fbl_excel.solver.lp import Lp, Outcome
 from fbl_excel.wording import listing, number, quoted
 
-CENTRAL_SECONDS = 2.0
+MOST_ROUGH_ROWS = 3
 MOST_TIE_TESTS = 100
 
 
@@ -29,12 +27,14 @@ class Interpreter:
         self._negligible = self._share * float(np.abs(self._cost) @ np.abs(plan))
         self.warnings: list[str] = []
 
-    def interpret(self, problem: Crisp) -> Meaning:
+    def interpret(self, central: float | None) -> Meaning:
         obeys, losses = self._model.settings.follower_obeys, []
         for follower in self._model.followers:
             ties = self._audit.moves(self._plan, follower, obeys)
             ties.hold(self._audit.costs[follower])
-            loss = ties.best(-self._cost, self._negligible).gain
+            loss, step = ties.best(-self._cost, self._negligible)
+            if loss > self._negligible and not self._audit.is_tie(self._plan, step, follower):
+                loss = math.nan
             losses.append(0.0 if loss <= self._negligible else loss)
             if obeys:
                 self._warn_if_held_back(follower)
@@ -50,24 +50,35 @@ class Interpreter:
                 f"Other replies are just as good for {names}. With the one that suits the leader least, "
                 f"the leader's expected result {outcome} instead of {number(self._expected)}."
             )
-        return Meaning(self._central(problem), worst, tied)
+        elif worst is None:
+            self.warnings.append(
+                "Whether other replies are just as good, and suit the leader less, could not be checked."
+            )
+        self._warn_of_rows_rough_on_both_sides()
+        if central is not None and abs(central - self._expected) <= self._negligible:
+            central = self._expected
+        return Meaning(central, worst, tied)
 
-    def _central(self, problem: Crisp) -> float | None:
-        rows = (problem.floor, problem.limit)
-        lp = Lp(problem.matrix, rows, (problem.lower, problem.upper), problem.cost, Clock(CENTRAL_SECONDS))
-        try:
-            outcome = lp.solve()
-        except Stopped:
-            return None
-        if outcome is Outcome.UNBOUNDED:
-            return -sign(self._model.leader) * math.inf
-        point = lp.point
-        if outcome is Outcome.OPTIMAL and problem.integer.any():
-            outcome, point = lp.solve_whole(problem.integer, problem.unit, CENTRAL_SECONDS)
-        if outcome is not Outcome.OPTIMAL:
-            return None
-        saving = float(self._cost @ (self._plan - point * problem.unit))
-        return self._expected - sign(self._model.leader) * (saving if saving > self._negligible else 0.0)
+    def _warn_of_rows_rough_on_both_sides(self) -> None:
+        rules = (rule for rule in self._audit.rules if not as_fuzzy(rule.constraint.limit).is_crisp)
+        rough = (rule for rule in rules if not all(as_fuzzy(term).is_crisp for term in rule.constraint.terms.values()))
+        risks = [
+            (rule, slack)
+            for rule in rough
+            if (slack := rule.against_the_grain(self._plan)) and not rule.worst(self._plan).broken
+        ]
+        for rule, slack in risks[:MOST_ROUGH_ROWS]:
+            cell = self._model._cells.get((rule.owner, rule.constraint.name))
+            ends = ("high", "low") if slack.side == "right" else ("low", "high")
+            self.warnings.append(
+                f"{cell + ': ' if cell else ''}{quoted(rule.constraint.name)} is rough on both sides, and the plan "
+                f"meets it only if both are low or both are high. A {ends[0]} total of {number(slack.total)} "
+                f"against a {ends[1]} limit of {number(slack.limit)} would break it."
+                + ("" if rule.equal else f" To be safe from that, type the Limit as {number(slack.limit)}.")
+            )
+        if rest := [rule for rule, _ in risks[MOST_ROUGH_ROWS:]]:
+            names = (self._model._cells.get((r.owner, r.constraint.name), quoted(r.constraint.name)) for r in rest)
+            self.warnings.append(f"In the same way, the plan could break {listing(names)}.")
 
     def _tied(self) -> bool:
         """Whether a constraint that one follower respects has another's variables in it."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.clock import Clock
-from fbl_excel.solver.lp import Lp, Outcome
+from fbl_excel.solver.lp import REFUSED, Lp, Outcome
 from fbl_excel.solver.pairs import Pairs
 
 Box = tuple[Floats, Floats]
@@ -36,9 +36,8 @@ class PlanLp(Lp):
         self.lower, self.upper = problem.lower, problem.upper
         self.cuts = NO_CUTS
         self.share = np.ones(len(problem.cost))
-        super().__init__(
-            problem.matrix, (self._row_lower, problem.limit), (self.lower, self.upper), problem.cost, clock
-        )
+        rows = (self._row_lower, problem.limit + problem.room)
+        super().__init__(problem.matrix, rows, (self.lower, self.upper), problem.cost, clock)
 
     def restrict(self, tight: Flags, box: Box) -> None:
         """Make these pairs' slacks 0, and hold the integer variables within the box."""
@@ -52,7 +51,7 @@ class PlanLp(Lp):
         self._crossed = bool((lower > upper).any())
         if not self._crossed:
             self.lower, self.upper = lower, upper
-            self.set_rows(row_lower, problem.limit)
+            self.set_rows(row_lower, problem.limit + np.where(upper[problem.switch] > 0, problem.room, 0.0))
             self.set_columns(lower, upper)
 
     def solve(self, cutoff: float = math.inf) -> Outcome:
@@ -68,22 +67,24 @@ class PlanLp(Lp):
             self._drop(np.ones(len(self.cuts.sizes), dtype=bool))
             self.add(cuts)
             self.cuts = cuts
-        if basis is not None:
-            self.highs.setBasis(basis)
+        if basis is not None and self.highs.setBasis(basis) == REFUSED:
+            self.forget()
 
     def add(self, cuts: Cuts) -> None:
         if count := len(cuts.sizes):
             starts = np.cumsum(cuts.sizes) - cuts.sizes
             values = self.share[cuts.columns]
-            self.highs.addRows(
-                count, np.full(count, -np.inf), np.ones(count), len(values), starts, cuts.columns, values
-            )
+            ends = np.full(count, -np.inf), np.ones(count)
+            self.note("shape", self.highs.addRows(count, *ends, len(values), starts, cuts.columns, values))
             self.cuts = Cuts(*map(np.concatenate, zip(self.cuts, cuts, strict=True)))
 
     def drop_idle_cuts(self) -> None:
         """After an optimal solve, remove the cuts whose slack is basic. The basis stays optimal."""
         if count := len(self.cuts.sizes):
-            basic = -1 - self.highs.getBasicVariables()[1] - len(self._row_lower)
+            status, variables = self.highs.getBasicVariables()
+            if status == REFUSED:
+                return
+            basic = -1 - variables - len(self._row_lower)
             idle = np.zeros(count, dtype=bool)
             idle[basic[basic >= 0]] = True
             self._drop(idle)
@@ -91,5 +92,5 @@ class PlanLp(Lp):
     def _drop(self, rows: Flags) -> None:
         if rows.any():
             places = np.flatnonzero(rows) + len(self._row_lower)
-            self.highs.deleteRows(len(places), places)
+            self.note("shape", self.highs.deleteRows(len(places), places))
             self.cuts = self.cuts.take(~rows)

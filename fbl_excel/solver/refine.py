@@ -14,7 +14,8 @@ from fbl_excel.solver.crisp import Crisp, Cutter, Levels
 from fbl_excel.solver.levels import AdaptiveLevels, even_grid, on_grid
 from fbl_excel.solver.log import Log, RoundEntry
 from fbl_excel.solver.lp import TINY
-from fbl_excel.solver.scaling import WIDE, is_wide, scaled
+from fbl_excel.solver.scaling import WIDE, is_wide
+from fbl_excel.solver.stand_ins import without_stand_ins
 from fbl_excel.solver.tree import Ending, Tree
 
 MOST_ROUNDS = 100
@@ -30,6 +31,8 @@ class Round:
     """One search. `plans` are its last incumbents, best first, in the user's units."""
 
     problem: Crisp
+    # The same as it was typed: not scaled, and with its stand-ins.
+    raw: Crisp
     ending: Ending
     plans: list[Floats]
     bound: float | None
@@ -127,14 +130,14 @@ class Refinement:
         self.levels = levels
         self.level_count = len(union(1.0, *levels.values()) if grid is None else grid)
         problem = self.cutter.crisp(levels, grid, presolve=grid is None)
-        found = self._search_scaled(scaled(problem), grid, local)
+        found = self._search_scaled(problem, 1.0, grid, local)
         if local or not is_wide(found.problem) or found.ending in (Ending.STOPPED, Ending.UNBOUNDED):
             return found
         size = _size(found) if found.plans else WIDE**1.5
         if size < WIDE:
             return found
         coarser = 2.0 ** round(math.log2(size / 1e3))
-        again = self._search_scaled(scaled(problem, coarser), grid, local)
+        again = self._search_scaled(problem, coarser, grid, local)
         if not again.plans or _size(again) * coarser < WIDE:
             return found
         if found.ending is not Ending.SOLVED:
@@ -142,8 +145,8 @@ class Refinement:
         first, second = (float(problem.cost @ each.plans[0]) for each in (found, again))
         return again if second < first - 1e-6 * abs(first) else found
 
-    def _search_scaled(self, problem: Crisp, grid: Floats | None, local: Clock | None) -> Round:
-        gap = self.model.settings.gap
+    def _search_scaled(self, raw: Crisp, coarser: float, grid: Floats | None, local: Clock | None) -> Round:
+        problem, gap = without_stand_ins(raw, coarser), self.model.settings.gap
         if grid is None:
             hint = None if self._plan is None else self._plan / problem.unit
             tree: Tree = AdaptiveTree(problem, gap, local or self.clock, self.log, hint)
@@ -151,13 +154,13 @@ class Refinement:
             tree = ClassicTree(problem, gap, self.clock, self.log)
         self.tree = tree
         ending = tree.run(-1 if local else math.inf)
-        plans = [_in_user_units(problem, plan) for plan in reversed(tree.incumbents)]
+        plans = [in_user_units(problem, plan) for plan in reversed(tree.incumbents)]
         start = ray = None
         if tree.unbounded:
-            start = _in_user_units(problem, tree.unbounded.plan)
+            start = in_user_units(problem, tree.unbounded.plan)
             if tree.unbounded.ray is not None:
                 ray = np.where(np.abs(tree.unbounded.ray) > TINY, tree.unbounded.ray, 0.0) * problem.unit
-        found = Round(problem, ending, plans, tree.shown(tree.bound), tree.nodes, grid, start, ray)
+        found = Round(problem, raw, ending, plans, tree.shown(tree.bound), tree.nodes, grid, start, ray)
         self._note(found, tree, "plan refined alone" if local else ending.value)
         if not local:
             self.log.trace = tree.trace
@@ -200,7 +203,7 @@ def _size(found: Round) -> float:
     return float(np.abs(found.plans[0] / found.problem.unit)[~found.problem.integer].max(initial=0))
 
 
-def _in_user_units(problem: Crisp, plan: Floats) -> Floats:
+def in_user_units(problem: Crisp, plan: Floats) -> Floats:
     """Rounding dust is swept off: a value within it of 0, a bound or a whole number becomes that."""
     dust = min(1e-11 * max(1.0, np.abs(plan).max()), TINY)
     for target in (np.zeros(len(plan)), problem.lower, problem.upper):

@@ -1,5 +1,6 @@
 """What a solve returns."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
@@ -55,6 +56,16 @@ class Result:
     cause: str | None
     _detail: "Detail" = field(repr=False, compare=False)
 
+    @property
+    def central(self) -> float | None:
+        """The leader's expected objective if it decided everything. None if that is unknown or unlimited."""
+        return _finite(self._detail.meaning.central)
+
+    @property
+    def worst_tie(self) -> float | None:
+        """The same if followers broke their ties the worst way."""
+        return _finite(self._detail.meaning.worst_tie)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
         return {
@@ -68,7 +79,13 @@ class Result:
             "seconds": self.seconds,
             "warnings": list(self.warnings),
             "cause": self.cause,
+            "central": self.central,
+            "worst_tie": self.worst_tie,
         }
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
 
 
 def _plain(objective: Objective) -> dict[str, Any]:

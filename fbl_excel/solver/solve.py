@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from fbl_excel.model.model import LEADER, Model, sign
 from fbl_excel.model.shapes import SIDES
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Slack
+from fbl_excel.solver.central import central_value
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.detail import Checked, Detail
 from fbl_excel.solver.diagnose import why_infeasible
 from fbl_excel.solver.meaning import Interpreter
 from fbl_excel.solver.refine import Refinement, Round, far_plans
+from fbl_excel.solver.repair import repairs
 from fbl_excel.solver.result import Progress, Result, Status, relative_gap
 from fbl_excel.solver.tree import Ending
 from fbl_excel.wording import listing, number, quoted
@@ -41,8 +44,26 @@ def solve(
         if progress:
             clock.on_tick = lambda: progress(_progress(refinement))
         ending, last = refinement.run()
-        result = _conclude(refinement, ending, last, stop)
-    return replace(result, seconds=clock.elapsed)
+        result, checked = _conclude(refinement, ending, last, stop)
+        result = replace(result, seconds=clock.elapsed)
+        return _with_meaning(result, refinement, checked) if checked else result
+
+
+class _Passed(NamedTuple):
+    """A plan that passed `audit`, which is `exact` unless the classic method's grid counts."""
+
+    plan: Floats
+    slacks: list[Slack]
+    audit: Audit
+    exact: Audit
+
+
+def _with_meaning(result: Result, refinement: Refinement, passed: _Passed) -> Result:
+    assert result.leader
+    interpreter = Interpreter(passed.audit, passed.plan, passed.slacks, result.leader.expected)
+    meaning = interpreter.interpret(central_value(refinement.cutter, passed.exact))
+    warnings = (*result.warnings, *interpreter.warnings)
+    return replace(result, warnings=warnings, _detail=replace(result._detail, meaning=meaning))
 
 
 def _progress(refinement: Refinement) -> Progress:
@@ -58,7 +79,9 @@ def _progress(refinement: Refinement) -> Progress:
     )
 
 
-def _conclude(refinement: Refinement, ending: Ending, last: Round, stop: Callable[[], bool] | None) -> Result:
+def _conclude(
+    refinement: Refinement, ending: Ending, last: Round, stop: Callable[[], bool] | None
+) -> tuple[Result, _Passed | None]:
     model = refinement.model
     empty = Result(
         status=Status.STOPPED,
@@ -75,25 +98,36 @@ def _conclude(refinement: Refinement, ending: Ending, last: Round, stop: Callabl
     )
     if ending is Ending.INFEASIBLE:
         clock = Clock(float(np.clip(refinement.clock.remaining, *DIAGNOSIS_SECONDS)), stop)
-        return replace(empty, status=Status.INFEASIBLE, cause=why_infeasible(model, last.problem, clock))
+        return replace(empty, status=Status.INFEASIBLE, cause=why_infeasible(model, last.raw, clock)), None
     exact = Audit(model)
     if ending is Ending.UNBOUNDED:
         if any(any(exact.faults(plan, exact.slacks(plan), whole=False)) for plan in far_plans(last)):
-            return empty
-        return replace(empty, status=Status.UNBOUNDED, cause=_why_unbounded(last))
+            return empty, None
+        return replace(empty, status=Status.UNBOUNDED, cause=_why_unbounded(last)), None
 
     warnings = []
     for found, plan in _candidates(refinement, ending, last, exact):
         audit = exact if found.grid is None else Audit(model, found.grid)
-        slacks = audit.slacks(plan)
-        if fault := next(audit.faults(plan, slacks), None):
+        plan, slacks, fault = _checked(audit, found, plan)
+        if fault:
             if ending is Ending.SOLVED:
                 ending = Ending.UNRESOLVED
                 warnings = [f"The search's best plan failed the final check and was set aside: {fault}."]
             continue
-        result = _with_plan(replace(empty, warnings=tuple(warnings)), found, plan, slacks, audit, exact)
-        return _with_bound(result, ending, found if found.grid is not None else last, exact)
-    return replace(empty, bound=last.bound if last.grid is None else None, warnings=tuple(warnings))
+        result = _with_plan(replace(empty, warnings=tuple(warnings)), found, plan, slacks, exact)
+        result = _with_bound(result, ending, found if found.grid is not None else last, exact)
+        return result, _Passed(plan, slacks, audit, exact)
+    return replace(empty, bound=last.bound if last.grid is None else None, warnings=tuple(warnings)), None
+
+
+def _checked(audit: Audit, found: Round, plan: Floats) -> tuple[Floats, list[Slack], str | None]:
+    """The plan or a repair of it that passes the check. If none does, also the plan's first fault."""
+    slacks = audit.slacks(plan)
+    fault = next(audit.faults(plan, slacks), None)
+    for near in repairs(found.problem, plan) if fault else ():
+        if not any(audit.faults(near, near_slacks := audit.slacks(near))):
+            return near, near_slacks, None
+    return plan, slacks, fault
 
 
 def _candidates(refinement: Refinement, ending: Ending, last: Round, exact: Audit) -> list[tuple[Round, Floats]]:
@@ -109,11 +143,9 @@ def _candidates(refinement: Refinement, ending: Ending, last: Round, exact: Audi
     return sorted(plans, key=lambda candidate: float(exact.costs[LEADER] @ candidate[1]))
 
 
-def _with_plan(empty: Result, found: Round, plan: Floats, slacks: list[Slack], audit: Audit, exact: Audit) -> Result:
+def _with_plan(empty: Result, found: Round, plan: Floats, slacks: list[Slack], exact: Audit) -> Result:
     model, warnings = exact.model, list(empty.warnings)
     leader = exact.objective(plan, LEADER)
-    interpreter = Interpreter(audit, plan, slacks, leader.expected)
-    meaning = interpreter.interpret(found.problem)
     if found.grid is not None:
         slacks = exact.slacks(plan)
         if faults := list(exact.faults(plan, slacks)):
@@ -130,8 +162,8 @@ def _with_plan(empty: Result, found: Round, plan: Floats, slacks: list[Slack], a
         variables={variable.name: value for variable, value in zip(model.variables, plan.tolist(), strict=True)},
         leader=leader,
         followers={name: exact.objective(plan, name) for name in model.followers},
-        warnings=(*warnings, *interpreter.warnings),
-        _detail=replace(empty._detail, checks=checks, meaning=meaning),
+        warnings=tuple(warnings),
+        _detail=replace(empty._detail, checks=checks),
     )
 
 

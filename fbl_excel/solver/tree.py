@@ -180,6 +180,10 @@ class Tree(ABC):
         lp.restrict(tight, box)
         outcome = lp.solve(self.cutoff)
         if outcome is Outcome.UNBOUNDED:
+            if ((on := self.integers.switched_on(box))[0] != box[0]).any():
+                # Only a face whose switches are settled shows that the problem itself is unbounded.
+                self.solve_face(tight, on)
+                return Outcome.FAILED
             ray = lp.ray()
             lp.set_cost(np.zeros(len(self.problem.cost)))
             outcome, plan = lp.solve_whole(self.problem.integer, self.problem.unit, self.clock.remaining)

@@ -1,17 +1,19 @@
 """The content of an input workbook, before it is given its looks."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fbl_excel.errors import InputError
-from fbl_excel.model.fuzzy import Entry, as_fuzzy
-from fbl_excel.model.model import Model
+from fbl_excel.model.fuzzy import Entry, as_fuzzy, span
+from fbl_excel.model.model import NO_LIMIT, Model
 from fbl_excel.model.settings import LABELS, Settings
 from fbl_excel.reading.settings import ALL_LABELS
 from fbl_excel.report.page import Content
 
 Rows = list[list[Content]]
+# A cell of the matrix form: its sheet, its row's name ("" for the objective), and its column's header.
+Slot = tuple[str, str, str]
 VARIABLE_HEADERS = ["Name", "Decided by", "Min", "Max", "Type", "Unit", "Note"]
 MATRIX_TAIL = ["Relation", "Limit", "Constant", "Note"]
 # A sheet has 16,384 columns, and a few are needed for other things.
@@ -32,7 +34,7 @@ def spelt(entry: Entry) -> Content:
     """An entry as a cell. A list that opens with a minus gets brackets, or Excel would take an edit for a formula."""
     number = as_fuzzy(entry)
     if number.is_crisp:
-        return number.cut(1)[0]
+        return span(number)[0]
     return f"({number})" if str(number).startswith("-") else str(number)
 
 
@@ -49,7 +51,7 @@ def settings_rows(chosen: dict[str, Content]) -> Rows:
         "follower_obeys": (
             "yes: the follower respects the leader's constraints. no: it ignores them, and the leader must steer it."
         ),
-        "lowest_level": "0 plans for everything possible, and 1 only for the most likely values.",
+        "lowest_level": "0 plans for the whole range of each rough number, and 1 only for its most likely value.",
         "tolerance": "Refinement ends when the plan changes by less than this.",
         "gap": "The search ends when no plan can be better by more than this share. 0.01 is 1%.",
         "time_limit": "In seconds. When it is reached, you get the best plan so far.",
@@ -66,25 +68,38 @@ def matrix(names: Sequence[str], *rows: Sequence[Content]) -> Rows:
     return [header, *([*row, *[None] * (len(header) - len(row))] for row in rows)]
 
 
-def model_draft(title: str, model: Model, spell: Callable[[Entry], Content] = spelt) -> Draft:
+def model_draft(title: str, model: Model, named: Mapping[Slot, str] = {}) -> Draft:
+    """`named` gives the cells that hold an estimate's name."""
     if len(model.variables) > MOST_COLUMNS:
         raise InputError(
             f"a sheet has room for {MOST_COLUMNS:,} variables, and this model has {len(model.variables):,}"
         )
-    names = [variable.name for variable in model.variables]
+    places = {variable.name: k for k, variable in enumerate(model.variables)}
     variables: Rows = [[*VARIABLE_HEADERS]]
     for v in model.variables:
-        lower = "none" if v.lower == -math.inf else v.lower
-        variables.append(
-            [v.name, v.owner, lower, v.upper if v.upper < math.inf else None, v.kind, v.unit or None, None]
-        )
+        lower = named.get(("Variables", v.name, "Min")) or ("none" if v.lower <= -NO_LIMIT else v.lower)
+        upper = named.get(("Variables", v.name, "Max")) or (v.upper if v.upper < NO_LIMIT else None)
+        variables.append([v.name, v.owner, lower, upper, v.kind, v.unit or None, None])
     tables = {"Variables": variables}
+    by_row: dict[tuple[str, str], dict[str, str]] = {}
+    for (sheet, row, column), name in named.items():
+        by_row.setdefault((sheet, row), {})[column] = name
 
-    def cells(terms: Mapping[str, Entry]) -> list[Content]:
-        return [spell(terms[name]) if name in terms else None for name in names]
+    def cells(owner: str, row: str, terms: Mapping[str, Entry]) -> list[Content]:
+        found: list[Content] = [None] * len(places)
+        for name, content in (
+            {name: spelt(entry) for name, entry in terms.items()} | by_row.get((owner, row), {})
+        ).items():
+            if name in places:
+                found[places[name]] = content
+        return found
 
     for owner, player in model.players.items():
-        goal = [player.name, *cells(player.objective), player.sense, None, spell(player.constant) or None]
-        rules = ([c.name, *cells(c.terms), c.relation, spell(c.limit)] for c in player.constraints)
-        tables[owner] = matrix(names, goal, *rules)
+        constant = named.get((owner, "", "Constant")) or spelt(player.constant) or None
+        goal = [player.name, *cells(owner, "", player.objective), player.sense, None, constant]
+        rules = (
+            [c.name, *cells(owner, c.name, c.terms), c.relation, named.get((owner, c.name, "Limit")) or spelt(c.limit)]
+            for c in player.constraints
+        )
+        tables[owner] = matrix(list(places), goal, *rules)
     return Draft(title, tables, settings={**setting_cells(model.settings), "decimal_mark": "."})

@@ -76,7 +76,8 @@ def curved() -> Draft:
         "A cold store (the leader) books chilling hours. A haulier (the follower) then picks the loads that "
         "earn it most. "
         "The estimates are curves, so Dock time is tightest at a λ that no entry names. The Search log shows levels "
-        "being added until the plan holds at every λ. The figures are made up."
+        "being added until the plan holds at every λ. That row is rough on both sides, so Solve also warns of what "
+        "would break it. The figures are made up."
     ]
     return Draft("Curved estimates", {"Variables": variables, "Leader": leader, "Follower": follower}, about)
 
@@ -104,7 +105,7 @@ def supplier_distributor() -> Draft:
             _,
             -2500,
         ],
-        ["Roasting hours", "0.18; 0.2; 0.24", "0.09; 0.1; 0.11", _, _, _, _, "<=", "260; 280; 300"],
+        ["Roasting hours", "0.18; 0.2; 0.24", "0.09; 0.1; 0.11", _, _, _, _, "<=", 300],
     )
     follower = matrix(
         names,
@@ -122,7 +123,7 @@ def supplier_distributor() -> Draft:
             "0.08; 0.1; 0.12",
             "0.08; 0.1; 0.12",
             "<=",
-            "280; 300; 330",
+            330,
         ],
     )
     about = [
@@ -223,13 +224,13 @@ def two_carriers() -> Draft:
                 "0.04; 0.05; 0.06",
                 "0.04; 0.05; 0.06",
                 "<=",
-                "95; 100; 110",
+                110,
             ],
         ),
         "Road": matrix(
             names,
             ["Road's margin (€)", _, "5; 6; 7", "7; 9; 10", _, _, "max"],
-            ["Driver hours", _, "0.5; 0.6; 0.7", "0.4; 0.5; 0.6", _, _, "<=", "280; 300; 340"],
+            ["Driver hours", _, "0.5; 0.6; 0.7", "0.4; 0.5; 0.6", _, _, "<=", 320],
             ["Southern orders", _, _, 1, _, _, "<=", "250; 300; 320"],
         ),
         "Rail": matrix(

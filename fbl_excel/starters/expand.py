@@ -1,62 +1,105 @@
 """A workbook's model as matrix sheets, with its estimates still named so that its scenarios go on working."""
 
-from fbl_excel.model.fuzzy import Entry
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+
+from fbl_excel.errors import InputError
+from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
+from fbl_excel.model.model import NO_LIMIT, Model
+from fbl_excel.model.settings import LABELS
 from fbl_excel.model.study import Study
-from fbl_excel.reading.findings import Cell
-from fbl_excel.reading.names import key, text_of
-from fbl_excel.reading.network_form import NetworkForm
-from fbl_excel.reading.tables import Table
+from fbl_excel.reading.names import key
 from fbl_excel.reading.values import Values
 from fbl_excel.reading.workbook import WorkbookReader
 from fbl_excel.report.page import Content
-from fbl_excel.starters.draft import Draft, Rows, model_draft, spelt
+from fbl_excel.starters.draft import Draft, Slot, model_draft, setting_cells, spelt
+from fbl_excel.wording import quoted
 
 
 def expanded(title: str, study: Study, reader: WorkbookReader | None) -> Draft:
+    """Formulas become values. One that a scenario changes becomes an estimate, and so does such a capacity."""
     if reader is None:
         return model_draft(title, study.model)
-    values = reader.values
+    readings = [reader.values, *reader.scenario_values]
+    # Each estimate's value as the workbook stands, and then in each scenario.
+    estimates = {name: _history(known, readings) for known, (name, _) in reader.values.estimates.items()}
+    cases = [dict(_slots(model)) for model in (study.model, *(scenario.model for scenario in study.scenarios))]
+    for scenario in study.scenarios:
+        if _outline(scenario.model) != _outline(study.model):
+            raise InputError(
+                f"the scenario {quoted(scenario.name)} changes which variables or constraints there are, which matrix "
+                "sheets cannot show; remove it, and convert again"
+            )
+    names: dict[Slot, str] = {}
+    made = {tuple(history): name for name, history in estimates.items()}
+    for slot in dict.fromkeys(slot for case in cases for slot in case):
+        history = [as_fuzzy(case.get(slot, 0)) for case in cases]
+        if name := reader.values.named.get(id(history[0]), (None, ""))[1]:
+            sign = -1 if name.startswith("-") else 1
+            if [n if n is None or sign > 0 else -n for n in estimates[name.removeprefix("-")]] == history:
+                names[slot] = name
+                continue
+        if len(set(history)) > 1:
+            if (name := made.get(tuple(history), "")) == "" and (other := made.get(tuple(-n for n in history))):
+                name = f"-{other}"
+            elif not name:
+                name = made[tuple(history)] = _free_name(slot, estimates)
+                estimates[name] = [*history]
+            names[slot] = name
 
-    def spell(entry: Entry) -> Content:
-        name = values.named.get(id(entry), (None, ""))[1]
-        return name or spelt(entry)
-
-    draft = model_draft(title, study.model, spell)
+    draft = model_draft(title, study.model, names)
     draft.settings["sweep"] = "yes" if study.sweep else "no"
-    if isinstance(reader.form, NetworkForm):
-        _name_capacities(draft, dict(reader.form.capacity_cells()), values)
     draft.tables["Estimates"] = [["Name", "Value", "Note"]]
-    draft.tables["Estimates"] += [[name, _respelt(cell, values), None] for name, cell in values.estimates.values()]
-    if reader.scenarios_table:
-        draft.tables["Scenarios"] = _scenario_rows(reader.scenarios_table, values)
+    draft.tables["Estimates"] += [[name, _spelt(history[0]), None] for name, history in estimates.items()]
+    if study.scenarios:
+        draft.tables["Scenarios"] = _scenario_rows(study, estimates)
     return draft
 
 
-def _respelt(cell: Cell, values: Values) -> Content:
-    """Numbers are respelt with a decimal point. Names and words stay as they are."""
-    if cell.value is None:
-        return None
-    if key(cell.value).lstrip("+-").strip() in values.estimates or (number := values.try_entry(cell)) is None:
-        return text_of(cell.value)
-    return spelt(number)
+def _history(estimate: str, readings: list[Values]) -> list[FuzzyNumber | None]:
+    return [
+        values.estimate(estimate) if values.estimates[estimate][1].value is not None else None for values in readings
+    ]
 
 
-def _scenario_rows(table: Table, values: Values) -> Rows:
-    rows: Rows = [["Scenario", *(text_of(cell.value) for cell in table.others.values())]]
-    for number, row in table.rows.items():
-        cells = (Cell(table.sheet, number, column, row.get(column)) for column in table.others)
-        rows.append([text_of(table.cell(number, "Scenario").value), *(_respelt(cell, values) for cell in cells)])
+def _spelt(number: FuzzyNumber | None) -> Content:
+    return None if number is None else spelt(number)
+
+
+def _outline(model: Model) -> object:
+    rows = {owner: (p.sense, [(c.name, c.relation) for c in p.constraints]) for owner, p in model.players.items()}
+    return [(v.name, v.owner, v.kind) for v in model.variables], rows
+
+
+def _slots(model: Model) -> Iterator[tuple[Slot, Entry]]:
+    for v in model.variables:
+        yield ("Variables", v.name, "Min"), max(v.lower, -NO_LIMIT)
+        yield ("Variables", v.name, "Max"), min(v.upper, NO_LIMIT)
+    for owner, player in model.players.items():
+        yield (owner, "", "Constant"), player.constant
+        yield from (((owner, "", name), entry) for name, entry in player.objective.items())
+        for constraint in player.constraints:
+            yield (owner, constraint.name, "Limit"), constraint.limit
+            yield from (((owner, constraint.name, name), entry) for name, entry in constraint.terms.items())
+
+
+def _free_name(slot: Slot, taken: Mapping[str, object]) -> str:
+    sheet, row, column = slot
+    name, keys = (
+        f"{column} of {row}" if sheet == "Variables" else f"{sheet} {row or 'objective'}: {column}",
+        set(map(key, taken)),
+    )
+    while key(name) in keys:
+        name += "_"
+    return name
+
+
+def _scenario_rows(study: Study, estimates: dict[str, list[FuzzyNumber | None]]) -> list[list[Content]]:
+    columns = {name: list(map(_spelt, history)) for name, history in estimates.items()}
+    settings = [setting_cells(model.settings) for model in (study.model, *(s.model for s in study.scenarios))]
+    columns |= {LABELS[name]: [cells[name] for cells in settings] for name in asdict(study.model.settings)}
+    columns = {name: cells for name, cells in columns.items() if len(set(cells)) > 1 or name == LABELS["lowest_level"]}
+    rows: list[list[Content]] = [["Scenario", *columns]]
+    for k, scenario in enumerate(study.scenarios, 1):
+        rows.append([scenario.name, *(None if cells[k] == cells[0] else cells[k] for cells in columns.values())])
     return rows
-
-
-def _name_capacities(draft: Draft, capacities: dict[str, Cell], values: Values) -> None:
-    """A capacity is a plain number in the model, so one that came from an estimate gets its name back here."""
-    leader = draft.tables["Leader"]
-    sites = {row[0]: row for row in leader[2:]}
-    for variable in draft.tables["Variables"][1:]:
-        cell = capacities.get(key(variable[0]))
-        if cell and key(cell.value) in values.estimates:
-            name = variable[3] = values.estimates[key(cell.value)][0]
-            depot = str(variable[0]).removeprefix("Stock ")
-            if site := sites.get(f"Site {depot}"):
-                site[leader[0].index(f"Open {depot}")] = f"-{name}"

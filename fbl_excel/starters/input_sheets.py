@@ -72,7 +72,7 @@ LISTS = {
 def build_workbook(draft: Draft) -> bytes:
     book, styler = Workbook(), Styler()
     book.remove(book.worksheets[0])
-    draw_page(book, instructions_page(draft), styler).sheet_properties.tabColor = f"FF{GREY}"
+    draw_page(book, instructions_page(draft), styler)
     optional: dict[str, Rows] = {"Estimates": [["Name", "Value", "Note"]], "Scenarios": [["Scenario", "Lowest λ"]]}
     tables = {name: rows for name, rows in draft.tables.items() if name not in optional}
     tables["Settings"] = settings_rows(draft.settings)

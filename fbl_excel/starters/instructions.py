@@ -1,6 +1,6 @@
 """The Instructions sheet of a template."""
 
-from fbl_excel.report.page import TITLE, Column, Content, Page
+from fbl_excel.report.page import GREY, TITLE, Column, Content, Page
 from fbl_excel.starters.draft import Draft
 
 MATRIX_STEPS = [
@@ -42,7 +42,7 @@ ENTRIES: list[list[Content]] = [
 
 def instructions_page(draft: Draft) -> Page:
     network = "Depots" in draft.tables
-    page = Page("Instructions", [28, 80])
+    page = Page("Instructions", [28, 80], tab_colour=GREY)
     page.say(draft.title, TITLE)
     for paragraph in draft.about:
         page.say(paragraph)

@@ -1,12 +1,14 @@
 """An xlwings engine with no Excel behind it, as strict as Excel where it matters.
 
 It gives what Excel gives on Windows or on macOS, and treats what it is given as if typed. Anything that it does not
-implement fails, and every member that is used is noted in `USED`.
+implement fails. Every member that is used is noted in `USED`, and counted in `CALLS` if it would reach Excel.
 """
 
 import datetime
 import re
+from collections import Counter
 from decimal import Decimal
+from itertools import product
 from types import SimpleNamespace
 
 from openpyxl import load_workbook
@@ -14,12 +16,20 @@ from openpyxl.utils.cell import range_boundaries
 from xlwings.main import _UNSET as UNSET
 
 USED = set()
+CALLS = Counter()
+# What xlwings' engines answer by themselves.
+LOCAL = {"engine", "type", "prepare_xl_data_element", "options", "max_cells_per_write", "app", "book", "sheet", "pid"}
 MISSING = object()
 ERRORS = {"#DIV/0!": 2007, "#REF!": 2023, "#N/A": 2042, "#SPILL!": 2045}
 
 
 class ExcelRefuses(Exception):
     pass
+
+
+def note(part, name):
+    USED.add((type(part).__name__, name))
+    CALLS[name] += name not in LOCAL and not isinstance(part, Engine)
 
 
 class Part:
@@ -29,13 +39,13 @@ class Part:
 
     def __getattribute__(self, name):
         if not name.startswith("_") and name != "plain":
-            USED.add((type(self).__name__, name))
+            note(self, name)
         return object.__getattribute__(self, name)
 
     def __setattr__(self, name, value):
         if not name.startswith("_"):
             assert name in self.plain or hasattr(type(self), name), f"{type(self).__name__} has no {name}"
-            USED.add((type(self).__name__, name))
+            note(self, name)
         object.__setattr__(self, name, value)
 
 
@@ -50,7 +60,7 @@ class Engine(Part):
 
 class App(Part):
     plain = ("screen_updating", "display_alerts", "calculation")
-    pid, engine = 1, Engine()
+    pid, engine, _old_addin, _decimal_comma, _refused_titles = 1, Engine(), False, False, ()
 
     def __init__(self, system):
         self._system, self._calls, self._alerts, self._statuses = system, 0, [], [False]
@@ -82,7 +92,22 @@ class App(Part):
         self._alerts.append(prompt)
 
     def run(self, macro, args):
+        """The add-in's macros. One of format 1 has only the first, and the present one only the second."""
         self._macros.append((macro, *args))
+        if macro != "fbl_excel.xlam!" + ("FblFinishSheet" if self._old_addin else "FblDressSheet"):
+            raise ExcelRefuses(macro)
+        if self._old_addin:
+            return None
+        book, name, script = args
+        sheet = self._book._sheet(name)
+        assert book == self._book.name
+        for kind, cells, *values in (step.split("~") for step in script.split("|")):
+            for left, top, right, bottom in map(range_boundaries, cells.split(",")):
+                if kind == "look":
+                    sheet._formats |= dict.fromkeys(product(range(top, bottom + 1), range(left, right + 1)), values[-1])
+                elif kind == "merge":
+                    sheet._merged.append((top, left, bottom, right))
+        return len(script)
 
 
 class Books(Part):
@@ -105,13 +130,20 @@ class Book(Part):
     name, _read_only = "Book1", False
 
     def __init__(self, path, system):
+        """Formulas show the values that the file stores."""
         self._app, self._protected, self._sheets = App(system), False, []
-        for source in load_workbook(path):
+        self._app._book, typed_in, shown = self, load_workbook(path), load_workbook(path, data_only=True)
+        self._names = [Name(name, f"={item.attr_text}") for name, item in typed_in.defined_names.items()]
+        for source in typed_in:
             sheet = Sheet(self, source.title)
             for cell in (cell for row in source for cell in row if cell.value is not None):
+                if cell.data_type == "f":
+                    sheet._formulas[cell.row, cell.column] = cell.value
+                    cell = shown[source.title][cell.coordinate]
                 value = float(cell.value) if type(cell.value) is int else cell.value
                 sheet._cells[cell.row, cell.column] = Error(value) if cell.data_type == "e" else value
                 sheet._formats[cell.row, cell.column] = cell.number_format
+            sheet._tables = [Table(sheet, name, place) for name, place in source.tables.items()]
             sheet._merged = [(m.min_row, m.min_col, m.max_row, m.max_col) for m in source.merged_cells.ranges]
             self._sheets.append(sheet)
         self._active, self._selected = self._sheets[0], None
@@ -130,11 +162,61 @@ class Book(Part):
     def sheets(self):
         return Sheets(self)
 
+    @property
+    def names(self):
+        return Names(self._names)
+
     def activate(self):
         pass
 
     def _sheet(self, name):
         return next(sheet for sheet in self._sheets if sheet._name.lower() == name.lower())
+
+
+class Listed(Part):
+    def __init__(self, items):
+        self._items = items
+
+    def __iter__(self):
+        return iter(list(self._items))
+
+    def __len__(self):
+        return len(self._items)
+
+    def __call__(self, number):
+        return self._items[number - 1]
+
+
+class Names(Listed):
+    def snapshot(self):
+        return [(name.name, name) for name in self._items]
+
+
+class Tables(Listed):
+    pass
+
+
+class Name(Part):
+    plain = ("name", "refers_to")
+
+    def __init__(self, name, refers_to):
+        self.name, self.refers_to = name, refers_to
+
+
+class Table(Part):
+    show_headers, show_totals = True, False
+
+    def __init__(self, sheet, name, place):
+        self._sheet, self._name, self._corners = sheet, name, sheet.range(place)._corners
+
+    name = property(lambda self: self._name)
+    range = property(lambda self: Range(self._sheet, *self._corners))
+    header_row_range = property(lambda self: Range(self._sheet, *self._corners[:2], *self._corners[::3]))
+
+    def resize(self, cells):
+        cells = cells.api.corners
+        assert cells[:2] == self._corners[:2], "the header must stay where it is"
+        self._corners = cells
 
 
 class Sheets(Part):
@@ -173,10 +255,12 @@ class Sheet(Part):
     def __init__(self, book, name):
         self._book, self._name, self._setup = book, name, PageSetup()
         self._cells, self._formats, self._merged, self._charts = {}, {}, [], []
+        self._formulas, self._tables = {}, []
 
     name = property(lambda self: self._name)
     book = property(lambda self: self._book)
     charts = property(lambda self: Charts(self))
+    tables = property(lambda self: Tables(self._tables))
     page_setup = property(lambda self: self._setup)
 
     @property
@@ -186,13 +270,16 @@ class Sheet(Part):
 
     def range(self, first, last=None):
         if isinstance(first, str):
+            # On macOS, xlwings cuts an address at its colons, and so loses all but the start of several areas.
+            assert "," not in first
             left, top, right, bottom = range_boundaries(first)
             return Range(self, top, left, bottom, right)
+        CALLS["corners"] += 1 + bool(last)
         corners = [c._corners if isinstance(c, Range) else (*c, *c) for c in (first, last or first)]
         return Range(self, *corners[0][:2], *corners[1][2:])
 
     def clear(self):
-        self._cells, self._formats, self._merged = {}, {}, []
+        self._cells, self._formats, self._merged, self._tables = {}, {}, [], []
 
     def autofit(self, axis):
         assert axis in ("r", "rows", "c", "columns")
@@ -276,6 +363,7 @@ class Range(Part):
 
     def _write(self, rows):
         assert [len(row) for row in rows] == [len(row) for row in self._places]
+        assert all(type(value) in (str, int, float, bool) for row in rows for value in row), "COM cannot take that"
         for places, values in zip(self._places, rows, strict=True):
             for place, value in zip(places, values, strict=True):
                 self._sheet._cells.pop(place, None)
@@ -283,11 +371,36 @@ class Range(Part):
                     self._sheet._cells[place] = typed(value)
 
     raw_value = property(lambda self: self._shaped(self._read), _write)
-    formula = property(lambda self: self._shaped(lambda place: str(self._sheet._cells.get(place, ""))), _write)
+    formula = property(lambda self: self._shaped(self._typed_in), _write)
+
+    def _typed_in(self, place):
+        return self._sheet._formulas.get(place) or str(self._sheet._cells.get(place, ""))
+
+    def _holds(self, row, column):
+        top, left, bottom, right = self._corners
+        return top <= row <= bottom and left <= column <= right
+
+    def clear(self):
+        """A table goes with its header."""
+        sheet = self._sheet
+        sheet._cells = {place: value for place, value in sheet._cells.items() if not self._holds(*place)}
+        sheet._merged = [merged for merged in sheet._merged if not self._holds(*merged[:2])]
+        sheet._tables = [table for table in sheet._tables if not self._holds(*table._corners[:2])]
+
+    def _cut(self, corner):
+        sheet, (down, across) = self._sheet, (corner.corners[k] - self._corners[k] for k in (0, 1))
+        moved = {(r + down, c + across): sheet._cells.pop((r, c)) for r, c in list(sheet._cells) if self._holds(r, c)}
+        sheet._cells |= moved
+        for table in (table for table in sheet._tables if table._corners == self._corners):
+            table._corners = tuple(a + b for a, b in zip(table._corners, (down, across) * 2, strict=True))
 
     @property
     def api(self):
-        return SimpleNamespace(Value2=self._shaped(self._sheet._cells.get)) if self._windows else object()
+        if self._windows:
+            return SimpleNamespace(Value2=self._shaped(self._sheet._cells.get), Cut=self._cut, corners=self._corners)
+        return SimpleNamespace(
+            cut_range=lambda destination_of_cut: self._cut(destination_of_cut), corners=self._corners
+        )
 
     def _common(self, read):
         answers = {read(place) for row in self._places for place in row}
@@ -299,6 +412,9 @@ class Range(Part):
 
     @number_format.setter
     def number_format(self, code):
+        """Set from outside VBA, a format is taken in the language of the locale."""
+        if self._sheet._book._app._decimal_comma:
+            code = code.translate(str.maketrans(".,", ",."))
         self._sheet._formats.update({place: code for row in self._places for place in row})
 
     def _merge_at(self, place):
@@ -339,7 +455,18 @@ class Charts(Part):
 
 
 class Chart(Part):
-    plain = ("chart_type", "title")
+    plain = ("chart_type",)
+    chart_type = "column_clustered"
+
+    @property
+    def title(self):
+        return self._title
+
+    @title.setter
+    def title(self, text):
+        if text in self._sheet._book._app._refused_titles:
+            raise ExcelRefuses(text)
+        self._title = text
 
     def __init__(self, sheet):
         self._sheet, self._legend, self._axes = sheet, ChartLegend(), (ChartAxis(), ChartAxis())
@@ -351,7 +478,9 @@ class Chart(Part):
 
     def set_source_data(self, cells, plot_by):
         assert plot_by == "columns"
-        self._source, self._series = cells._corners, [ChartSeries() for _ in cells._places[0]]
+        # Given several columns, an XY chart takes the first for x.
+        columns = cells._places[0][self.chart_type.startswith("xy") and len(cells._places[0]) > 1 :]
+        self._source, self._series = cells._corners, [ChartSeries() for _ in columns]
 
     def set_x_axis_values(self, cells):
         self._x = cells._corners

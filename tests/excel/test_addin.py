@@ -1,5 +1,6 @@
 """The built add-in, read back by other programs, and its installer."""
 
+import io
 import re
 import shutil
 import subprocess
@@ -8,14 +9,19 @@ from xml.etree import ElementTree
 
 import pytest
 from oletools.olevba import VBA_Parser
+from openpyxl import load_workbook
 from pyopenvba.apps.excel import ExcelApplication
 from python_calamine import CalamineWorkbook
 
 from fbl_excel import InputError
-from fbl_excel.excel import builder, button, installer
+from fbl_excel.excel import builder, button, installer, live_looks
 from fbl_excel.excel.installer import Installation
+from fbl_excel.files.output.render import render
+from fbl_excel.files.workbooks.opening import open_book
+from fbl_excel.report.pages import result_pages
+from fbl_excel.running.study import Hooks, run_study
 from fbl_excel.starters.examples import EXAMPLES
-from tests.workbooks import parts, save, tables
+from tests.workbooks import network, parts, save, study, tables
 
 
 @pytest.fixture(scope="module")
@@ -179,3 +185,56 @@ def test_on_macos_a_path_with_spaces_goes_through_a_launcher(home, tmp_path):
 def test_other_systems_are_told_to_use_the_command(home):
     with pytest.raises(InputError, match="Windows and macOS"):
         Installation("linux", home, sys.executable).install()
+
+
+def test_no_condition_negates_mac(modules):
+    """Mac is 1 on a Mac, and Not 1 is -2, which is true too."""
+    assert set(re.findall(r"#(?:Else)?If (.*) Then", modules["FblRibbon"])) == {"Mac"}
+
+
+def test_a_python_from_the_microsoft_store_is_told_what_to_do(home):
+    private = home / "Local/Packages/PythonSoftwareFoundation.Python.3.11_qbz5n2kfra8p0/LocalCache/Roaming"
+    private.mkdir(parents=True)
+    (home / "Roaming").symlink_to(private)
+    here = Installation("win32", home, sys.executable, str(home / "Roaming"))
+    with pytest.raises(InputError, match=r"python\.org"):
+        here.install()
+    assert files(private) == []
+    here.addin.write_bytes(builder.build_addin(sys.executable))
+    assert "Microsoft Store" in here.faults()[0]
+
+
+def looks(sheet, places):
+    def colour(color):
+        return color.rgb[-6:] if color else None
+
+    return {
+        (cell.row, cell.column): (
+            *(cell.font.name, cell.font.size, bool(cell.font.bold), colour(cell.font.color), cell.number_format),
+            *(
+                cell.alignment.horizontal,
+                cell.alignment.vertical,
+                cell.alignment.indent,
+                bool(cell.alignment.wrap_text),
+            ),
+            cell.fill.fill_type and colour(cell.fill.fgColor),
+            cell.border.bottom and cell.border.bottom.style and colour(cell.border.bottom.color),
+        )
+        for cell in (sheet.cell(*place) for place in places)
+    }
+
+
+def test_the_macro_gives_a_sheet_the_looks_that_the_command_gives(modules, tmp_path):
+    """The add-in's own VBA, run by pyopenvba, which has no tab colours and no page set-up."""
+    page = result_pages(run_study(study(save(network(), tmp_path)), Hooks()), open_book(tmp_path / "in.xlsx"))[0]
+    excel = ExcelApplication.open(save({page.name: []}, tmp_path / "live.xlsx"), with_vba=False)
+    excel.add_module(re.sub(r".*(sheet\.Tab\.|SetPrinting sheet).*", "", modules["FblRibbon"]), name="FblRibbon")
+    for script in live_looks.scripts(page):
+        assert excel.run("FblDressSheet", "live.xlsx", page.name, script) == len(script)
+    assert excel.run("FblDressSheet", "live.xlsx", "No such sheet", "merge~A1:B1") == 0
+    excel.save(tmp_path / "dressed.xlsx")
+    live, saved = (load_workbook(file).active for file in (tmp_path / "dressed.xlsx", io.BytesIO(render([page]))))
+    assert looks(live, page.cells) == looks(saved, page.cells)
+    assert set(map(str, live.merged_cells.ranges)) == set(map(str, saved.merged_cells.ranges))
+    assert (live.freeze_panes, live.sheet_view.showGridLines) == (saved.freeze_panes, False)
+    assert all(abs(live.row_dimensions[row].height - height) < 1 for row, height in page.heights.items())

@@ -3,6 +3,8 @@
 import ast
 import datetime
 import os
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -15,11 +17,14 @@ from fbl_excel import read_model, solve, solve_workbook
 from fbl_excel.excel import actions, button, session, stopping
 from fbl_excel.excel.builder import xlwings_folder
 from fbl_excel.excel.live_book import LiveBook
+from fbl_excel.reading.cells import Area
 from fbl_excel.reading.workbook import WorkbookReader
 from fbl_excel.starters.draft import model_draft
 from fbl_excel.starters.input_sheets import build_workbook
 from tests.excel import engine
-from tests.workbooks import EXAMPLES, OPTIMUM, ROOT, network, save, tables
+from tests.files.test_packages import with_own_tables
+from tests.running.test_scenario_changes import book as scenario_book
+from tests.workbooks import EXAMPLES, OPTIMUM, ROOT, as_saved_by_excel, network, save, study, tables
 
 
 @pytest.fixture(params=["windows", "mac"])
@@ -51,6 +56,7 @@ def as_hex(text):
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_the_button_and_the_command_give_the_same_cells(tmp_path, excel, path):
     book = excel(path)
+    book._app._decimal_comma = True
     inputs = {sheet._name: dict(sheet._cells) for sheet in book._sheets}
     button.solve()
     assert book._app._alerts == []
@@ -69,7 +75,89 @@ def test_the_button_and_the_command_give_the_same_cells(tmp_path, excel, path):
             assert chart._axes[1].maximum_scale == theirs.y_axis.scaling.max
             assert all(vars(series) for series in chart._series)
     assert book._selected == ("Solution", 1, 1)
-    assert ("fbl_excel.xlam!FblFinishSheet", "Objective cuts", 4, True) in book._app._macros
+
+
+def test_an_addin_of_format_1_still_works_and_the_present_one_needs_far_fewer_calls(excel):
+    books, calls = [], []
+    for old in (True, False):
+        books.append(excel(ROOT / "examples/depots-carrier.xlsx"))
+        books[-1]._app._old_addin = old
+        engine.CALLS.clear()
+        button.solve()
+        calls.append(engine.CALLS.total())
+    old, new = ({sheet._name: sheet for sheet in book._sheets} for book in books)
+    for name, sheet in new.items():
+        assert old[name]._cells == sheet._cells
+        assert all(old[name]._formats.get(place, "General") == sheet._formats[place] for place in sheet._cells)
+    assert ("fbl_excel.xlam!FblFinishSheet", "Objective cuts", 4, True) in books[0]._app._macros
+    assert books[0]._app._alerts == []
+    assert calls[1] < calls[0] / 2
+
+
+def test_a_chart_that_excel_refuses_costs_only_that_chart(tmp_path, excel):
+    book = excel(save(tables(), tmp_path))
+    book._app._refused_titles = ["Leader: Cost"]
+    button.solve()
+    assert [len(book._sheet(name)._charts) for name in ("Objective cuts", "Search log")] == [1, 1]
+    assert '"Leader: Cost"' in book._app._alerts[0]
+
+
+def test_scenarios_follow_formulas_and_no_input_cell_is_written(tmp_path, excel, monkeypatch):
+    formula, stored = '=VLOOKUP("A",Tbl[],3,FALSE)', {(3, "C2"): 10, (4, "B3"): 6, (6, "C2"): 10}
+    path = as_saved_by_excel(scenario_book(tmp_path, 0.5, {"Scenarios_B2": "0%"}, Lanes_C2=formula), stored)
+    book, written, write = excel(path), set(), engine.Range._write
+    inputs = {sheet._name for sheet in book._sheets}
+    found = WorkbookReader(LiveBook(xlwings.Book(impl=book))).read()
+    assert found.scenarios == study(path).scenarios
+    assert found.scenarios[0].model.leader.objective["A to P"].expected() == 15
+    spy = lambda cells, rows: (written.add(cells._sheet._name), write(cells, rows))  # noqa: E731
+    monkeypatch.setattr(engine.Range, "raw_value", property(engine.Range.raw_value.fget, spy))
+    button.solve()
+    assert ("Scenario comparison" in written, written & inputs) == (True, set())
+
+    # Excel's own value is not reproduced, so the formula cannot be trusted to follow the change.
+    book._sheet("Lanes")._cells[2, 3] = 11.0
+    button.solve()
+    assert book._app._alerts[-1].startswith('Lanes!C2: in the scenario "Dear"')
+
+
+def test_the_users_tables_on_a_result_sheet_survive(tmp_path, excel):
+    book = excel(with_own_tables(tmp_path))
+    button.solve()
+    solve_workbook(tmp_path / "own.xlsx", tmp_path / "out.xlsx")
+    saved, sheet = load_workbook(tmp_path / "out.xlsx")["Constraint check"], book._sheet("Constraint check")
+    assert {table._name: str(Area(*table._corners)) for table in sheet._tables} == dict(saved.tables.items())
+    assert sheet._cells == {(c.row, c.column): c.value for row in saved for c in row if c.value is not None}
+
+
+def test_a_second_click_starts_no_second_solve_but_stop_gets_through(tmp_path, excel, monkeypatch, home):
+    book, real, seen = excel(save(tables(), tmp_path)), actions.run_study, []
+
+    def click_again(*arguments):
+        button.solve()
+        button.stop()
+        seen.append((home / ".fbl_excel" / "stop").exists())
+        return real(*arguments)
+
+    monkeypatch.setattr(actions, "run_study", click_again)
+    button.solve()
+    assert (seen, book._app._alerts) == ([True], [session.BUSY])
+
+
+def test_a_failure_before_excel_is_reached_is_shown_by_xlwings():
+    script = "import fbl_excel.excel.button as b; b.solve()"
+    done = subprocess.run([sys.executable, "-c", script, "--wb=Book1", "--from_xl=1"], capture_output=True, text=True)
+    assert (done.returncode, "fbl-excel.log" in done.stderr, "Traceback" in done.stderr) == (1, True, False)
+
+
+def test_xlwings_does_not_get_to_kill_other_excels_at_exit():
+    assert "@atexit.register\ndef cleanup(" in (xlwings_folder() / "_xlwindows.py").read_text("utf-8")
+    script = (
+        "import atexit, sys, types, xlwings; hook = atexit.register(lambda: print('killed'));"
+        "sys.modules['xlwings._xlwindows'] = types.SimpleNamespace(cleanup=hook);"
+        "import fbl_excel.excel.button as b; b.show_help()"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).stdout == b""
 
 
 def test_unsaved_edits_count_and_earlier_results_are_refilled(tmp_path, excel):
@@ -236,5 +324,6 @@ def test_both_real_engines_implement_all_that_is_used(tmp_path, excel):
     button.solve()
     assert len(engine.USED) > 60
     for file in ("_xlwindows.py", "_xlmac.py"):
-        # xlwings itself hangs `options` on every range, and its base class gives the size of a write.
-        assert engine.USED - implemented(file) <= {("Range", "options"), ("Range", "max_cells_per_write")}
+        # xlwings itself hangs `options` on every range, and its base classes give the other two.
+        inherited = {("Range", "options"), ("Range", "max_cells_per_write"), ("Names", "snapshot")}
+        assert engine.USED - implemented(file) <= inherited

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from fbl_excel import InputError
+from fbl_excel.files.atomic import Output
 from fbl_excel.files.output.edited_package import EditedPackage
 from fbl_excel.running import study
 from tests.workbooks import save, tables, text
@@ -38,7 +40,7 @@ def test_a_full_disk_leaves_the_earlier_file_and_keeps_the_result(tmp_path, cli,
     before = path.read_bytes()
 
     def fill_disk(package, stream):
-        if Path(stream.name).parent == tmp_path.resolve():
+        if Path(getattr(stream, "name", "/")).parent == tmp_path.resolve():
             stream.write(b"half a file")
             raise OSError(errno.ENOSPC, "No space left on device")
         real(package, stream)
@@ -55,7 +57,8 @@ def test_a_kill_while_writing_leaves_the_earlier_file(tmp_path):
     before = path.read_bytes()
     script = (
         "import os, sys, fbl_excel; from fbl_excel.files.output.edited_package import EditedPackage;"
-        "EditedPackage.save = lambda _, stream: (stream.write(b'half'), stream.flush(), os._exit(9));"
+        "real = EditedPackage.save; EditedPackage.save = lambda package, stream: real(package, stream) "
+        "if not hasattr(stream, 'name') else (stream.write(b'half'), stream.flush(), os._exit(9));"
         "fbl_excel.solve_workbook(sys.argv[1], sys.argv[1])"
     )
     assert subprocess.run([sys.executable, "-c", script, path]).returncode == 9
@@ -68,3 +71,17 @@ def test_edits_saved_during_the_solve_are_not_overwritten(tmp_path, cli, monkeyp
     assert cli(path, path).code == 2
     assert "123456" in text(path, "Leader")
     assert "best plan" in text(tmp_path / "in (rescued).xlsx", "Solution")
+
+
+def test_a_folder_that_denies_writing_is_tried_once(tmp_path, monkeypatch):
+    """On Windows, tempfile takes the refusal for a clash of names, and tries for ever."""
+    tries = []
+
+    def deny(path, *_):
+        tries.append(path)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(Path, "open", deny)
+    with pytest.raises(InputError, match="permission is denied"):
+        Output(tmp_path / "out.xlsx")
+    assert len(tries) == 1

@@ -3,7 +3,7 @@ import zipfile
 import pytest
 
 from fbl_excel.files.package import Package
-from fbl_excel.files.workbooks import xlsx
+from fbl_excel.files.workbooks import xlsx_cells
 from fbl_excel.limits import MOST_CELLS
 from fbl_excel.reading import matrix_form
 from tests.workbooks import parts, refusal, repack, save, tables
@@ -32,10 +32,13 @@ def test_a_sheet_that_unpacks_to_2_gb_is_refused_unread(tmp_path, monkeypatch):
 
 def test_too_many_cells_are_refused_unparsed(tmp_path, monkeypatch):
     path = padded(tmp_path, b"<row>" + b"<c><v>1</v></c>" * 1000 + b"</row>", MOST_CELLS // 1000 + 1)
-    read = xlsx.XlsxBook._read
-    monkeypatch.setattr(
-        xlsx.XlsxBook, "_read", lambda b, name, rows: pytest.fail() if name == "Leader" else read(b, name, rows)
-    )
+    read = xlsx_cells.CellReader._row
+
+    def row(reader, element, *rest):
+        assert len(element) < 1000
+        return read(reader, element, *rest)
+
+    monkeypatch.setattr(xlsx_cells.CellReader, "_row", row)
     assert refusal(path).startswith("Leader: there are more than 2,000,000 filled cells")
 
 

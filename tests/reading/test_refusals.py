@@ -79,7 +79,7 @@ def test_matrix_form(tmp_path, cells, place, words):
         ({"Customers_B2": "20; 25; 170"}, "Depots!B2", "200 in all"),
         ({"Lanes_F3": 10, "Lanes_F5": 10}, "Customers!B3", "20 in all"),
         ({"Depots_B2": None}, "Depots!B2", "capacity is missing"),
-        ({"Depots_B3": "none"}, "Depots!B3", "finite"),
+        ({"Depots_B3": "-"}, "Depots!B3", "0 or no limit"),
         ({"Depots_B2": "90; 100; 110"}, "Depots!B2", "must be exact"),
     ],
 )

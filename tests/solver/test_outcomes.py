@@ -134,7 +134,7 @@ def test_the_check_finds_each_kind_of_fault(plan, fault):
 
 
 def test_a_wrong_plan_from_the_search_is_never_reported(monkeypatch):
-    monkeypatch.setattr(refine, "_in_user_units", lambda problem, plan: np.array([4.0, 3.0]))
+    monkeypatch.setattr(refine, "in_user_units", lambda problem, plan: np.array([4.0, 3.0]))
     result = solve(model(Player("max", {"y": 1}), Player("max", {"y": 1}, [UP_TO_X])))
     assert (result.status, result.leader) == ("stopped", None)
     assert "failed the final check" in result.warnings[0]

@@ -75,20 +75,87 @@ Public Sub FblHelp(control As IRibbonControl)
     Finish
 End Sub
 
-' Called from Python for the active result sheet, because xlwings can neither freeze panes nor set up printing.
-Public Sub FblFinishSheet(ByVal sheetName As String, ByVal frozenRows As Long, ByVal landscape As Boolean)
-    If ActiveSheet.Name <> sheetName Then Exit Sub
+' Called from Python, to give a result sheet its looks in one call. live_looks.py writes the script.
+Public Function FblDressSheet(ByVal bookName As String, ByVal sheetName As String, ByVal script As String) As Long
+    Dim sheet As Object, oneStep As Variant, place As Variant, field As Variant
+    ' An error here would open a box in the middle of a solve. Python falls back on other means if this gives 0.
+    On Error GoTo Failed
+    Set sheet = Workbooks(bookName).Worksheets(sheetName)
+    For Each oneStep In Split(script, "|")
+        field = Split(oneStep, "~")
+        For Each place In Split(field(1), ",")
+            Select Case field(0)
+                Case "width": sheet.Range(place).ColumnWidth = Val(field(2))
+                Case "look": SetLook sheet.Range(place), field
+                Case "merge": sheet.Range(place).Merge
+                Case "fit": sheet.Range(place).EntireRow.AutoFit
+                Case "height": sheet.Range(place).RowHeight = Val(field(2))
+                Case "view": SetView sheet, field
+                Case "print": SetPrinting sheet, field
+            End Select
+        Next place
+    Next oneStep
+    FblDressSheet = Len(script)
+Failed:
+End Function
+
+Private Sub SetLook(ByVal area As Object, ByVal field As Variant)
+    area.Font.Name = field(2)
+    area.Font.Size = Val(field(3))
+    area.Font.Color = Val(field(4))
+    If Val(field(5)) >= 0 Then area.Interior.Color = Val(field(5))
+    If Val(field(6)) >= 0 Then
+        SetRule area.Borders(xlEdgeBottom), Val(field(6))
+        If area.Rows.Count > 1 Then SetRule area.Borders(xlInsideHorizontal), Val(field(6))
+    End If
+    area.Font.Bold = (field(7) = "1")
+    area.HorizontalAlignment = IIf(field(8) = "1", xlLeft, xlRight)
+    area.VerticalAlignment = xlCenter
+    area.IndentLevel = Val(field(9))
+    area.WrapText = (field(10) = "1")
+    If field(11) = "1" Then
+        SetRule area.Borders(xlEdgeRight), Val(field(6))
+        If area.Columns.Count > 1 Then SetRule area.Borders(xlInsideVertical), Val(field(6))
+    End If
+    area.NumberFormat = field(12)
+End Sub
+
+Private Sub SetRule(ByVal edge As Object, ByVal colour As Long)
+    edge.LineStyle = xlContinuous
+    edge.Weight = xlThin
+    edge.Color = colour
+End Sub
+
+Private Sub SetView(ByVal sheet As Object, ByVal field As Variant)
     On Error Resume Next
+    sheet.Tab.Color = Val(field(3))
+    sheet.Activate
+    If ActiveSheet.Name <> sheet.Name Or ActiveWorkbook.Name <> sheet.Parent.Name Then Exit Sub
+    ActiveWindow.DisplayGridlines = False
     ActiveWindow.FreezePanes = False
     ActiveWindow.ScrollRow = 1
     ActiveWindow.SplitColumn = 0
-    ActiveWindow.SplitRow = frozenRows
+    ActiveWindow.SplitRow = Val(field(2))
     ActiveWindow.FreezePanes = True
-    With ActiveSheet.PageSetup
-        .Orientation = IIf(landscape, xlLandscape, xlPortrait)
+    sheet.Range("A1").Select
+End Sub
+
+' On a machine with no printer, any of these may fail.
+Private Sub SetPrinting(ByVal sheet As Object, ByVal field As Variant)
+    On Error Resume Next
+    With sheet.PageSetup
+        .PrintArea = field(1)
+        .Orientation = IIf(field(2) = "1", xlLandscape, xlPortrait)
         .Zoom = False
         .FitToPagesWide = 1
-        .FitToPagesTall = False
+        .FitToPagesTall = IIf(field(3) = "1", 1, False)
+        .PrintTitleRows = field(4)
+        .CenterFooter = field(5)
+        .LeftMargin = Val(field(6))
+        .RightMargin = Val(field(6))
+        .TopMargin = Val(field(6))
+        .BottomMargin = Val(field(7))
+        .FooterMargin = Val(field(8))
     End With
 End Sub
 
@@ -169,7 +236,9 @@ End Sub
 
 ' Python restores these itself, unless it was killed. On macOS it is still running, and xlwings cleans up after it.
 Private Sub Finish()
-    #If Not Mac Then
+    ' Mac is 1 there, so Not Mac would be true as well.
+    #If Mac Then
+    #Else
         Application.ScreenUpdating = True
         Application.DisplayAlerts = True
         Application.StatusBar = False

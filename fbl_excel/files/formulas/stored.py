@@ -1,118 +1,91 @@
-"""The values of formulas whose stored values are missing, or may be false."""
+"""Whether to believe the value that a file stores for a formula.
 
-import datetime
+Nothing in a file proves a stored value fresh: libraries edit cells and leave the rest as it was. So every formula
+that matters is worked out. A stored value that differs is replaced with a warning, and one that cannot be checked
+is used with a warning. A formula with neither value is refused, and is never read as empty or 0.
+"""
+
 import math
 import re
-from enum import Enum, auto
-from functools import cached_property
-from typing import Any
+from functools import cache
 
-from fbl_excel.files.package import Package
-from fbl_excel.files.xml_stream import without_doctype
-from fbl_excel.limits import MOST_RECALCULATED_BYTES
-from fbl_excel.reading.cells import DATE, Recalculated, Unreadable, Value, address, error_cell
+from fbl_excel.files.formulas.calculator import Calculator, Outcome
+from fbl_excel.files.formulas.operands import CellError
+from fbl_excel.files.formulas.source import Source, Untrusted
+from fbl_excel.reading.cells import DATE, Doubt, Place, Recalculated, Unreadable, Value, error_cell
+from fbl_excel.reading.names import text_of
 from fbl_excel.wording import quoted
 
-_ERRORS = {"Div": "#DIV/0!", "Ref": "#REF!", "Name": "#NAME?", "Value": "#VALUE!", "Na": "#N/A", "Num": "#NUM!"}
 _MEND = "open the workbook in Excel and save it, or type the value"
-MOST_MILLISECONDS = 20_000
-MOST_WARNINGS = 20
+_GIVES_DATE = re.compile(r"=?(DATE|TIME|TODAY|NOW|EDATE|EOMONTH)\([^()]*\)", re.IGNORECASE)
 
 
-class Trust(Enum):
-    """How far a file's stored values can be believed."""
+class StoredValues(Calculator):
+    """`by_excel` says that a spreadsheet calculated the file at some time, and `unfinished` that the file asks to be
+    calculated when it is opened."""
 
-    FULL = auto()  # Excel calculated and saved them
-    SOME = auto()  # another program did
-    NONE = auto()  # the file itself says that they are out of date
+    def __init__(self, source: Source, by_excel: bool, unfinished: bool) -> None:
+        super().__init__(source)
+        self._by_excel, self._unfinished = by_excel, unfinished
+        self._doubts: dict[Place, Doubt] = {}
+        self._has_only_fillers = cache(self._only_fillers)
 
+    def value(self, place: Place) -> tuple[Value | None, Doubt | None]:
+        """What to read for a formula, and what to warn of. A stored value that is right keeps its format."""
+        outcome, stored = self.outcome(place), self.stored(place)
+        if isinstance(outcome, Untrusted):
+            if _GIVES_DATE.fullmatch(self.source.cells(place.sheet).formulas[place[1:]].text or ""):
+                return DATE, None
+            why = f"this formula has no usable stored value, and cannot be worked out here {outcome.why(place)}"
+            return Unreadable(f"{why}; {_MEND}"), None
+        value = stored if alike(outcome, self.as_operand(stored)) else as_value(outcome)
+        return None if value == "" else value, self._doubts.get(place)
 
-class Formulas:
-    def __init__(self, package: Package, trust: Trust) -> None:
-        self._package, self._trust = package, trust
-        self.warnings: list[str] = []
+    def is_open(self, place: Place) -> bool:
+        return place[1:] in self.source.cells(place.sheet).formulas
 
-    def value(self, sheet: str, row: int, column: int, stored: Value | None) -> Value | None:
-        if stored is not None and (self._trust is Trust.FULL or stored is DATE):
+    def is_notable(self, place: Place) -> bool:
+        return place in self._doubts
+
+    def settle(self, place: Place, outcome: Outcome) -> Outcome:
+        cell = self.stored(place)
+        stored = self.as_operand(cell)
+        # Programs that cannot calculate store 0 or "" for every formula.
+        filler = stored in (0, "0", "") and not self._by_excel and self._has_only_fillers(place.sheet)
+        if isinstance(outcome, Untrusted):
+            if stored is None or filler or isinstance(stored, Untrusted):
+                return outcome.at(place)
+            self._doubts[place] = Doubt("unchecked", place, f"cannot be worked out here {outcome.why(place)}")
             return stored
-        fresh, place = self._evaluate(sheet, row, column), f"{sheet}!{address(row, column)}"
-        if isinstance(stored, Unreadable) and (self._trust is Trust.SOME or isinstance(fresh, Exception)):
-            return stored
-        # Writers that cannot calculate store a 0, so a 0 is never believed unseen.
-        believable = stored not in (None, 0, "0") and not isinstance(stored, Unreadable)
-        if isinstance(fresh, Exception):
-            if stored is None and self._trust is Trust.FULL:
-                return None
-            if not believable:
-                return Unreadable(
-                    f"this formula has no usable stored value and cannot be worked out here ({fresh}); {_MEND}"
-                )
-            self._warn(
-                f"{place}: this formula cannot be worked out here, so its stored value {quoted(stored)} is used."
-            )
-            return stored
-        if _alike(fresh, stored):
-            return stored
-        if believable and self._trust is Trust.SOME and not isinstance(fresh, Unreadable):
-            self._warn(
-                f"{place}: the stored value is {quoted(stored)}, but the formula gives {quoted(fresh)}, which is used."
-            )
-        return fresh
+        if stored is not None and not (filler and self._unfinished) and not alike(outcome, stored):
+            self._doubts[place] = Doubt("stale", place, f"stores {_shown(stored)}, but gives {_shown(outcome)}")
+        elif self.used:
+            self._doubts[place] = self._doubts[min(self.used)]
+        return stored if alike(outcome, stored) and not isinstance(stored, str) else outcome
 
-    def _warn(self, message: str) -> None:
-        if len(self.warnings) < MOST_WARNINGS:
-            self.warnings.append(message)
-
-    def _evaluate(self, sheet: str, row: int, column: int) -> Value | Exception | None:
-        if isinstance(self._engine, Exception):
-            return self._engine
-        try:
-            value = self._engine.evaluate_cell(sheet, row, column)
-        except Exception as error:
-            return Exception(str(error)[:80])
-        if isinstance(value, dict):
-            kind = value.get("kind", "")
-            return (
-                error_cell(_ERRORS[kind])
-                if kind in _ERRORS
-                else Exception("a circular reference" if kind == "Circ" else kind)
-            )
-        if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-            return DATE
-        if isinstance(value, str):
-            return Recalculated(value) if value else None
-        if isinstance(value, int | float):
-            return value if isinstance(value, bool) else float(value)
-        return None if value is None else Exception("it gives several values")
-
-    @cached_property
-    def _engine(self) -> Any:
-        """formualizer reads only the bytes that it is given, and has no way to open a link."""
-        import formualizer
-
-        if self._package.unpacked > MOST_RECALCULATED_BYTES:
-            return Exception(f"the limit for that is {MOST_RECALCULATED_BYTES // 10**6} MB unpacked")
-        for name in self._package.names:
-            if name.endswith((".xml", ".rels")) and "/worksheets/" in name:
-                for _ in without_doctype(self._package.chunks(name)):
-                    pass
-        limits = formualizer.EvaluationConfig()
-        limits.max_eval_time_ms = MOST_MILLISECONDS
-        try:
-            return formualizer.Workbook.from_bytes(
-                self._package.data, config=formualizer.WorkbookConfig(eval_config=limits)
-            )
-        except Exception as error:
-            return Exception(str(error)[:80])
+    def _only_fillers(self, sheet: str) -> bool:
+        places = (Place(sheet, *at) for at in self.source.cells(sheet).formulas)
+        return all(self.stored(place) in (None, 0, "0", "") for place in places)
 
 
-def _alike(fresh: Value | None, stored: Value | None) -> bool:
-    """Joined text spells numbers with other digits and marks here than in a spreadsheet."""
-    if isinstance(fresh, float) and isinstance(stored, float):
-        return math.isclose(fresh, stored, rel_tol=1e-12)
+def as_value(outcome: Outcome) -> Value | None:
+    assert not isinstance(outcome, Untrusted)
+    if isinstance(outcome, CellError):
+        return error_cell(outcome.code)
+    return Recalculated(outcome) if isinstance(outcome, str) else outcome
+
+
+def _shown(outcome: Outcome) -> str:
+    return outcome.code if isinstance(outcome, CellError) else quoted(text_of(as_value(outcome)))
+
+
+def alike(fresh: Outcome, stored: Outcome, tolerance: float = 1e-9) -> bool:
+    """Joined text spells numbers with other marks in other locales, and some programs store TRUE as 1."""
+    if isinstance(fresh, float | bool) and isinstance(stored, float | bool):
+        return math.isclose(fresh, stored, rel_tol=tolerance)
     if isinstance(fresh, str) and isinstance(stored, str):
-        return _tidy(fresh) == _tidy(stored)
-    return fresh == stored
+        return fresh == stored or _tidy(fresh) == _tidy(stored)
+    return isinstance(fresh, CellError) and isinstance(stored, CellError)
 
 
 def _tidy(text: str) -> str:

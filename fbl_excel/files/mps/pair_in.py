@@ -17,7 +17,7 @@ from fbl_excel.reading.matrix_form import FOLLOWER
 from fbl_excel.reading.names import key
 from fbl_excel.reading.player_sheet import RESERVED
 from fbl_excel.reading.workbook import flag_settings
-from fbl_excel.wording import listing, quoted
+from fbl_excel.wording import capped, listing, quoted
 
 MOST_BYTES = 150_000_000
 _RELATIONS: dict[str, Relation] = {"L": "<=", "G": ">=", "E": "="}
@@ -35,13 +35,13 @@ def read_pair(path: Path, aux_path: Path | None, overrides: Mapping[str, Value],
         )
         raise InputError([Problem(message, path.name)])
     if whole:
-        mps.warnings.append(
-            f"Integrality is relaxed for the follower's {listing(whole, 5)}, so this is another problem."
+        mps.warnings.insert(
+            0, f"Integrality is relaxed for the follower's {listing(whole, 5)}, so this is another problem."
         )
 
     settings, sweep = flag_settings({"follower_obeys": "no", **overrides})
     with explained(path):
-        return Study(replace(_model(mps, aux), settings=settings), sweep=sweep, warnings=mps.warnings[:20])
+        return Study(replace(_model(mps, aux), settings=settings), sweep=sweep, warnings=capped(mps.warnings, 20))
 
 
 def _text(path: Path) -> str:

@@ -10,6 +10,8 @@ from fbl_excel.files.package import Package, links_part, resolve
 from fbl_excel.files.xml_edit import Node, add, parse, serialised
 
 TYPES = "[Content_Types].xml"
+_LINKS_TYPE = "application/vnd.openxmlformats-package.relationships+xml"
+_NO_LINKS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 
 
 class EditedPackage:
@@ -29,6 +31,10 @@ class EditedPackage:
 
     def put(self, name: str, data: bytes, content_type: str | None = None) -> None:
         self._written[name] = data
+        self._trees.pop(name, None)
+        defaults = {entry.get("Extension", "").lower() for entry in self.tree(TYPES)}
+        if name.endswith(".rels") and "rels" not in defaults:
+            content_type = _LINKS_TYPE
         if content_type:
             self.set_type(name, content_type)
 
@@ -40,14 +46,17 @@ class EditedPackage:
         """Remove a part and its own relationships."""
         self._removed |= {name.lower(), links_part(name).lower()}
         self._forget_type(name)
+        self._forget_type(links_part(name))
 
     def free_name(self, pattern: str) -> str:
-        names = (pattern.format(number) for number in count(1))
-        return next(
-            n for n in names if n not in self._written and (n not in self.original or n.lower() in self._removed)
-        )
+        return next(name for number in count(1) if not self._holds(name := pattern.format(number)))
+
+    def _holds(self, name: str) -> bool:
+        return name in self._written or (name in self.original and name.lower() not in self._removed)
 
     def link(self, source: str, link_type: str, target: str) -> str:
+        if not self._holds(links_part(source)):
+            self.put(links_part(source), _NO_LINKS)
         links = self.tree(links_part(source))
         taken = {link.get("Id") for link in links}
         new = next(f"rId{number}" for number in count(1) if f"rId{number}" not in taken)

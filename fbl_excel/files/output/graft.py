@@ -9,11 +9,15 @@ import posixpath
 import re
 from collections.abc import Collection
 
+from fbl_excel.files.damage import whole
 from fbl_excel.files.output.edited_package import TYPES, EditedPackage
+from fbl_excel.files.output.kept_tables import carry_over, kept_tables
+from fbl_excel.files.output.render import render
 from fbl_excel.files.output.styles import merge_styles
 from fbl_excel.files.package import Package, links_part, resolve
 from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.files.xml_edit import Node, add, parse, section, serialised
+from fbl_excel.report.page import Page
 
 ORDER = (
     "bookViews", "sheets", "functionGroups", "externalReferences", "definedNames", "calcPr", "oleSize",
@@ -32,12 +36,18 @@ _PARTS = {
     "styles": ("styles{}.xml", f"{_OFFICE}.spreadsheetml.styles+xml"),
 }
 _LINKS = b"http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_EMPTY_SHEET = b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData/></worksheet>'
 _TRANSITIONAL = re.compile(rb"http://schemas\.openxmlformats\.org/(spreadsheetml|drawingml|officeDocument)/2006/")
 _SELECTED = re.compile(rb"""(<(?:\w+:)?sheetView\b[^>]*?)\s+tabSelected=["'](?:1|true)["']""")
 
 
 def has_macros(book: XlsxBook) -> bool:
-    return "vbaProject" in book.by_kind
+    return "vbaProject" in book.by_kind or bool(_macro_sheets(book))
+
+
+def _macro_sheets(book: XlsxBook) -> list[str]:
+    """The parts of Excel 4 macro sheets."""
+    return [link.target for link in book.package.links(book.main) if link.kind.endswith("Macrosheet")]
 
 
 def check_graftable(book: XlsxBook) -> None:
@@ -46,15 +56,18 @@ def check_graftable(book: XlsxBook) -> None:
         parse(book.package.read(part))
 
 
-def graft(book: XlsxBook, results: bytes, macros: bool) -> EditedPackage:
-    """`results` is a workbook whose first sheet is to be opened. `macros` is True for an .xlsm output."""
-    return _Graft(book, XlsxBook(Package(results))).run(macros)
+def graft(book: XlsxBook, pages: list[Page], macros: bool) -> EditedPackage:
+    """The workbook will open on the first page. `macros` is True for an .xlsm output."""
+    return _Graft(book, pages).run(macros)
 
 
 class _Graft:
-    def __init__(self, theirs: XlsxBook, ours: XlsxBook) -> None:
-        self._theirs, self._ours = theirs, ours
-        self._package = EditedPackage(theirs.package)
+    def __init__(self, theirs: XlsxBook, pages: list[Page]) -> None:
+        self._theirs, self._package = theirs, EditedPackage(theirs.package)
+        self._tables = {
+            part: kept_tables(self._package, part, page) for page in pages if (part := theirs.parts.get(page.name))
+        }
+        self._ours = XlsxBook(Package(render(pages)))
         self._workbook = self._package.tree(theirs.main)
         self._strict = "purl.oclc.org" in self._workbook.tag
         self._links = self._converted(_LINKS).decode()
@@ -71,15 +84,19 @@ class _Graft:
                 if style := element.get("s"):
                     element.set("s", styles[style])
             target = replaced.get(name) or self._add_sheet(name)
-            package.put(target, serialised(sheet), _PARTS["worksheet"][1])
             self._copy_linked(part, target)
+            if tables := self._tables.get(target):
+                carry_over(package, target, sheet, tables, self._links)
+            package.put(target, serialised(sheet), _PARTS["worksheet"][1])
         self._open_on_results()
         self._copy_print_titles()
-        if replaced and self._is_any_referred_to(replaced):
+        if any(self._tables.values()) or (replaced and self._is_any_referred_to(replaced)):
             section(self._workbook, "calcPr", ORDER).set("fullCalcOnLoad", "1")
         package.set_type(theirs.main, _MAIN_TYPES[macros])
-        if has_macros(theirs) and not macros:
-            self._drop_macros()
+        if not macros:
+            self._empty_macro_sheets()
+            if "vbaProject" in theirs.by_kind:
+                self._drop_macros()
         return package
 
     def _converted(self, data: bytes) -> bytes:
@@ -105,19 +122,24 @@ class _Graft:
         if not parts:
             return
         shared = package.reachable("", avoiding=parts)
+        for table in (table for tables in self._tables.values() for table in tables):
+            shared |= {table.part} | package.reachable(table.part, avoiding=parts)
         for part in parts:
             for orphan in {part} | (package.reachable(part, avoiding=parts) - shared):
                 package.remove(orphan)
-        chain = self._theirs.by_kind.get("calcChain")
-        if chain and any(package.original.count(part, b"<f>", b"<f ") for part in parts):
-            # It lists formulas that are now gone. Excel makes a new one.
-            package.remove(chain)
-            package.unlink(self._theirs.main, chain)
+        if any(package.original.count(part, b"<f>", b"<f ") for part in parts):
+            self._drop_chain()
+
+    def _drop_chain(self) -> None:
+        """It must not list formulas that are gone. Excel makes a new one."""
+        if chain := self._theirs.by_kind.get("calcChain"):
+            self._package.remove(chain)
+            self._package.unlink(self._theirs.main, chain)
 
     def _add_sheet(self, name: str) -> str:
         part, sheets = self._new_part("worksheet"), section(self._workbook, "sheets", ORDER)
         link = self._package.link(self._theirs.main, f"{self._links}/worksheet", part)
-        number = max(int(sheet.get("sheetId", 0)) for sheet in sheets) + 1
+        number = max(whole(sheet.get("sheetId")) for sheet in sheets) + 1
         add(sheets, "sheet", {"name": name, "sheetId": str(number), f"{{{self._links}}}id": link})
         return part
 
@@ -141,12 +163,12 @@ class _Graft:
         first, views = self._position(self._ours.names[0]), section(self._workbook, "bookViews", ORDER)
         view = views[0] if len(views) else add(views, "workbookView")
         view.set("activeTab", first)
-        if int(view.get("firstSheet", 0)) > int(first):
+        if whole(view.get("firstSheet")) > int(first):
             view.set("firstSheet", first)
         section(self._workbook, "sheets", ORDER)[int(first)].attrib.pop("state", "")
         # Left selected, a user's sheet would be grouped with ours, and typing in one would overwrite the other.
         for link in self._theirs.package.links(self._theirs.main):
-            if link.kind in ("worksheet", "chartsheet"):
+            if link.kind.endswith("sheet"):
                 self._package.head_edits[link.target] = lambda head: _SELECTED.sub(rb"\1", head)
 
     def _copy_print_titles(self) -> None:
@@ -170,6 +192,27 @@ class _Graft:
         return any(name in text for text in named for name in names) or any(
             self._theirs.package.count(part, *spellings) for part in parts
         )
+
+    def _empty_macro_sheets(self) -> None:
+        """Each becomes an empty worksheet, so that names and positions of sheets still hold."""
+        package, main = self._package, self._theirs.main
+        parts = set(_macro_sheets(self._theirs))
+        shared = package.reachable("", avoiding=parts) if parts else set()
+        for part in parts:
+            for orphan in {part} | (package.reachable(part, avoiding=parts) - shared):
+                package.remove(orphan)
+            package.put(empty := self._new_part("worksheet"), self._converted(_EMPTY_SHEET), _PARTS["worksheet"][1])
+            package.head_edits.pop(part, None)
+            for link in (
+                link for link in package.tree(links_part(main)) if resolve(main, link.get("Target", "")) == part
+            ):
+                link.set("Type", f"{self._links}/worksheet")
+                link.set("Target", f"/{empty}")
+            self._drop_chain()
+        for name in list(self._workbook.iter("{*}definedName")) if parts else ():
+            runs = name.get("name", "").lower().removeprefix("_xlnm.").startswith("auto_")
+            if runs or any(name.get(flag) in ("1", "true") for flag in ("xlm", "function", "vbProcedure")):
+                section(self._workbook, "definedNames", ORDER).remove(name)
 
     def _drop_macros(self) -> None:
         """Excel refuses to open an .xlsx file that holds macros."""

@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 
+from fbl_excel.files.damage import whole
 from fbl_excel.files.xml_edit import Node, add, section
 from fbl_excel.files.xml_stream import local
 
@@ -10,6 +11,8 @@ ORDER = (
     "extLst",
 )  # fmt: skip
 FIRST_CUSTOM_FORMAT = 164
+# Excel opens no workbook with more.
+MOST_FORMATS = 206
 
 
 def merge_styles(theirs: Node, ours: Node) -> dict[str, str]:
@@ -54,13 +57,24 @@ def _append(theirs: Node, ours: Node, tag: str) -> dict[str, str]:
 def _append_formats(theirs: Node, ours: Node) -> dict[str, str]:
     numbers = {}
     # Conditional formats define number formats too, in the same range of ids.
-    used = [int(item.get("numFmtId", 0)) for item in theirs.iter("{*}numFmt")]
+    used = [whole(item.get("numFmtId")) for item in theirs.iter("{*}numFmt")]
     free = max([FIRST_CUSTOM_FORMAT - 1, *used]) + 1
     for item in section(ours, "numFmts", ORDER):
         group, code = section(theirs, "numFmts", ORDER), item.get("formatCode", "")
         same = next((other for other in group if other.get("formatCode") == code), None)
+        if same is None and len(group) >= MOST_FORMATS:
+            numbers[item.get("numFmtId", "")] = _nearest_built_in(code)
+            continue
         if same is None:
             same = add(group, "numFmt", {"numFmtId": str(free), "formatCode": code})
             free += 1
         numbers[item.get("numFmtId", "")] = same.get("numFmtId", "")
     return numbers
+
+
+def _nearest_built_in(code: str) -> str:
+    """One that shows no fewer digits: General, #,##0 or #,##0.00, or two decimals in a percentage or a power."""
+    decimals = len(code.partition(".")[2]) - len(code.partition(".")[2].lstrip("0#"))
+    if "%" in code or "E+" in code:
+        return "10" if "%" in code else "11"
+    return "0" if decimals > 2 else "4" if decimals else "3"

@@ -7,8 +7,9 @@ from openpyxl import Workbook
 
 from fbl_excel.files.output.render import put, saved
 from fbl_excel.files.package import Package
+from fbl_excel.files.workbooks.loaded import LoadedBook
 from fbl_excel.files.workbooks.xlsx import XlsxBook
-from fbl_excel.reading.cells import LoadedBook, Unreadable
+from fbl_excel.reading.cells import Shown, Unreadable
 
 
 def values_copy(book: LoadedBook) -> XlsxBook:
@@ -18,7 +19,10 @@ def values_copy(book: LoadedBook) -> XlsxBook:
         sheet = copy.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", name).strip("'")[:31] or "Sheet")
         for r, row in source.rows.items():
             for c, value in row.items():
-                if not isinstance(value, Unreadable):
+                if isinstance(value, Shown) and value.code:
+                    # A percentage in a scenario, for one, means something else without its format.
+                    put(sheet, r, c, float(value)).number_format = value.code
+                elif not isinstance(value, Unreadable):
                     put(sheet, r, c, value)
                 elif isinstance(value.kept, datetime.date | datetime.time | datetime.timedelta):
                     sheet.cell(r, c, value.kept)

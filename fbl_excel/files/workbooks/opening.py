@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from gzip import BadGzipFile
 from pathlib import Path
 
 from fbl_excel.errors import InputError, Problem
-from fbl_excel.files.package import DAMAGE, Package
+from fbl_excel.files.damage import DAMAGE
+from fbl_excel.files.package import Package
+from fbl_excel.files.workbooks.loaded import LoadedBook
 from fbl_excel.files.workbooks.xlsx import XlsxBook
 from fbl_excel.limits import MOST_UNPACKED_BYTES
-from fbl_excel.reading.cells import LoadedBook
 
 NOT_A_WORKBOOK = "this is not a workbook; give an .xlsx, .xlsm, .xls, .xlsb or .ods file"
 
@@ -22,12 +24,12 @@ def explained(path: Path) -> Iterator[None]:
         raise type(error)(p if p.sheet else Problem(p.message, str(path)) for p in error.problems) from None
     except (FileNotFoundError, NotADirectoryError):
         raise InputError([Problem("the file was not found; check its name and folder", str(path))]) from None
-    except (IsADirectoryError, PermissionError) as error:
-        what = "this is a folder; name a workbook" if path.is_dir() else f"the file cannot be read ({error.strerror})"
-        raise InputError([Problem(what, str(path))]) from None
-    except DAMAGE as error:
+    except (*DAMAGE, BadGzipFile) as error:
         message = f"the file is damaged or cut short ({str(error)[:80]}); open it in Excel and save it again"
         raise InputError([Problem(message, str(path))]) from error
+    except OSError as error:
+        what = "this is a folder; name a workbook" if path.is_dir() else f"the file cannot be read ({error.strerror})"
+        raise InputError([Problem(what, str(path))]) from None
 
 
 def open_book(path: Path) -> XlsxBook | LoadedBook:

@@ -1,14 +1,17 @@
 """Read the cells of an Excel 97-2003 file. xlrd is used because it reports error cells."""
 
 import io
-from contextlib import suppress
 from typing import Any
 
 import xlrd
 
 from fbl_excel.errors import InputError
+from fbl_excel.files.damage import Damaged
+from fbl_excel.files.workbooks.loaded import LoadedBook
+from fbl_excel.files.workbooks.xls_formulas import read_formulas
 from fbl_excel.limits import MOST_CELLS
-from fbl_excel.reading.cells import DATE, Area, LoadedBook, Sheet, Value, error_cell, number_cell, too_many_cells
+from fbl_excel.reading.cells import Area, Sheet, Value, error_cell, too_many_cells
+from fbl_excel.reading.formats import BUILT_IN, EPOCH, EPOCH_1904, as_shown
 
 PASSWORD = "the workbook is password-protected; remove the password in Excel (File, Info, Protect Workbook) and save it"
 
@@ -21,28 +24,32 @@ def read_xls(data: bytes) -> LoadedBook:
     except Exception as error:
         if "encrypted" in str(error):
             raise InputError(PASSWORD) from None
-        raise ValueError(error) from None
+        raise Damaged(error) from None
     sheets, filled = {}, 0
     for source in book.sheets():
         merged = [Area(top + 1, left + 1, bottom, right) for top, bottom, left, right in source.merged_cells]
         sheet = sheets[source.name] = Sheet(source.name, merged=merged)
         for r in range(source.nrows):
-            row = {c: _value(cell, book.datemode) for c, cell in enumerate(source.row(r), 1) if cell.value != ""}
+            row = {c: _value(cell, book) for c, cell in enumerate(source.row(r), 1) if cell.value != ""}
             filled += len(row)
             if filled > MOST_CELLS:
                 raise too_many_cells(source.name)
             if row:
                 sheet.rows[r + 1] = row
-    return LoadedBook(sheets)
+    return LoadedBook(sheets, *read_formulas(data, book))
 
 
-def _value(cell: Any, datemode: int) -> Value:
+def _value(cell: Any, book: Any) -> Value:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return error_cell(xlrd.error_text_from_code.get(cell.value, ""))
-    if cell.ctype == xlrd.XL_CELL_DATE:
-        with suppress(OverflowError, ValueError):
-            return DATE._replace(kept=xlrd.xldate_as_datetime(cell.value, datemode))
-        return DATE
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
-    return cell.value if isinstance(cell.value, str) else number_cell(float(cell.value))
+    if isinstance(cell.value, str):
+        return cell.value
+    number = book.xf_list[cell.xf_index].format_key
+    own = book.format_map.get(number)
+    return as_shown(
+        float(cell.value),
+        BUILT_IN.get(number) or (own and own.format_str) or "",
+        EPOCH_1904 if book.datemode else EPOCH,
+    )

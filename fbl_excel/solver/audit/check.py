@@ -53,8 +53,24 @@ class Audit:
         return [rule.worst(plan) for rule in self.rules]
 
     def moves(self, plan: Floats, follower: str, obeys: bool) -> Moves:
-        rules = [rule for rule in self.rules if rule.owner == follower or (obeys and rule.owner == LEADER)]
-        return Moves(plan, self.own(follower), self.bounds, rules)
+        return Moves(plan, self.own(follower), self.bounds, self._respected(follower, obeys))
+
+    def _respected(self, follower: str, obeys: bool) -> list[Rule]:
+        return [rule for rule in self.rules if rule.owner == follower or (obeys and rule.owner == LEADER)]
+
+    def is_tie(self, plan: Floats, step: Floats, follower: str) -> bool:
+        """Whether a step from a checked plan leads to a reply that is allowed, and as good for this follower."""
+        other = np.where(np.abs(plan + step) > 1e-9 * np.abs(plan), plan + step, 0.0)
+        allowed = np.clip(other, *self.bounds)
+        cost, rules = (
+            self.costs[follower] * self.own(follower),
+            self._respected(follower, self.model.settings.follower_obeys),
+        )
+        return bool(
+            (np.abs(allowed - other) <= TOLERANCE * np.abs(step)).all()
+            and cost @ (allowed - plan) <= TOLERANCE * (np.abs(cost) @ (np.abs(plan) + np.abs(allowed)))
+            and not any(rule.worst(allowed).broken for rule in rules)
+        )
 
     def better_reply(self, plan: Floats, follower: str, obeys: bool) -> Move | None:
         """A move that this follower would prefer, or one with a NaN gain if its problem could not be solved."""
@@ -63,8 +79,8 @@ class Audit:
         move = self.moves(plan, follower, obeys).best(cost, negligible)
         return None if move.gain <= negligible + 1e-9 * float(np.abs(cost) @ np.abs(move.step)) else move
 
-    def faults(self, plan: Floats, slacks: list[Slack], whole: bool = True) -> Iterator[str]:
-        """Each way in which this is not a plan of the model. `whole` is False to overlook fractions."""
+    def breaches(self, plan: Floats, slacks: list[Slack], whole: bool = True) -> Iterator[str]:
+        """Each bound and constraint that a plan breaks. `whole` is False to overlook fractions."""
         for variable, value in zip(self.model.variables, plan.tolist(), strict=True):
             lower, upper = variable.bounds
             if not lower - 1e-9 * abs(lower) <= value <= upper + 1e-9 * abs(upper):
@@ -77,6 +93,10 @@ class Audit:
                     f"it breaks {wording.quoted(rule.constraint.name)} ({rule.owner}) by "
                     f"{wording.number(-slack.room, 3)} at λ = {wording.level(slack.level)}, {slack.side} end"
                 )
+
+    def faults(self, plan: Floats, slacks: list[Slack], whole: bool = True) -> Iterator[str]:
+        """Each way in which this is not a plan of the model."""
+        yield from self.breaches(plan, slacks, whole)
         for follower in self.model.followers:
             if move := self.better_reply(plan, follower, self.model.settings.follower_obeys):
                 by = "without limit" if move.gain == math.inf else f"by {wording.number(move.gain, 3)}"

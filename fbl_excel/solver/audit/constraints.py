@@ -1,12 +1,12 @@
 """Does a plan meet a constraint at every λ?"""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from fbl_excel.arrays import Floats, union
+from fbl_excel.arrays import Flags, Floats, union
 from fbl_excel.model.fuzzy import FuzzyRow
-from fbl_excel.model.model import Constraint
+from fbl_excel.model.model import NO_LIMIT, Constraint
 from fbl_excel.model.shapes import SIDES, Side
 
 # As a share of the size of the row's own terms, so units do not matter.
@@ -54,6 +54,23 @@ class Rule:
             levels = levels[:1] if self.entries.crisp else levels
             self.corners[side] = (levels, self.entries.ends(levels, side))
 
+    def lifted(self, limits: Floats) -> Flags:
+        """Which of these limits are none."""
+        return (self.sign * limits >= NO_LIMIT) & (not self.equal)
+
+    def against_the_grain(self, plan: Floats) -> Slack | None:
+        """The row with the worse end of its total against the worse end of its limit, if that breaks it.
+
+        A plan need hold only with like ends together: low with low, and high with high.
+        """
+        low, high = (self.entries.ends(np.array([self._lowest]), side) for side in SIDES)
+        values = plan[self.columns]
+        for side, ends, other in (("right", high, low), ("left", low, high))[:: int(self.sign)][: 1 + self.equal]:
+            crossed = np.concatenate([ends[:, :-1], other[:, -1:]], axis=1)
+            if (slack := self._least(values, cast(Side, side), np.array([self._lowest]), crossed)[0]).broken:
+                return slack
+        return None
+
     def worst(self, plan: Floats) -> Slack:
         """The least room. A broken level outranks one that only looks worse because its numbers are larger."""
         return min(self.worst_by_side(plan), key=lambda slack: (not slack.broken, slack.room))
@@ -73,7 +90,9 @@ class Rule:
 
     def _least(self, values: Floats, side: Side, levels: Floats, ends: Floats) -> tuple[Slack, int]:
         totals, limits = ends[:, :-1] @ values, ends[:, -1]
-        sizes = np.abs(ends[:, :-1]) @ np.abs(values) + np.abs(limits)
+        lifted = self.lifted(limits)
+        sizes = np.abs(ends[:, :-1]) @ np.abs(values) + np.where(lifted, 0.0, np.abs(limits))
+        limits = np.where(lifted, self.sign * np.inf, limits)
         sizes += 1e-6 * sizes.max()
         room = -np.abs(limits - totals) if self.equal else self.sign * (limits - totals)
         broken = room < -TOLERANCE * sizes

@@ -58,7 +58,8 @@ class Moves:
         return bool(slacks)
 
     def _add(self, rule: Rule, ends: Floats) -> None:
-        ends = np.where(np.abs(ends) > 1e-14 * np.abs(ends).max(axis=0), rule.sign * ends, 0.0)
+        ends = ends[~rule.lifted(ends[:, -1])]
+        ends = np.where(np.abs(ends) > 1e-14 * np.abs(ends).max(axis=0, initial=0), rule.sign * ends, 0.0)
         values, own = self._plan[rule.columns], self._own[rule.columns]
         room = ends[:, -1] - ends[:, :-1] @ values
         size = np.abs(ends[:, -1]) + np.abs(ends[:, :-1]) @ np.abs(values)
@@ -85,27 +86,32 @@ class Moves:
         costs = own_cost * unit
         costs = costs / max(min(_middle(costs), 1e3 * np.abs(costs[costs != 0]).min()), 1e-13 * np.abs(costs).max())
         highs: Any = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("small_matrix_value", 1e-12)
-        highs.addVars(len(unit), self._down / unit, self._up / unit)
-        highs.changeColsCost(len(unit), np.arange(len(unit)), costs)
-        starts = row.searchsorted(np.arange(len(room)))
-        lower = np.where(equal, 0.0, -np.inf)
-        highs.addRows(len(room), lower, room / row_size, len(value), starts, column, value / row_size[row])
+        starts, lower = row.searchsorted(np.arange(len(room))), np.where(equal, 0.0, -np.inf)
+        statuses = [
+            highs.setOptionValue("output_flag", False),
+            highs.setOptionValue("small_matrix_value", 1e-12),
+            highs.addVars(len(unit), self._down / unit, self._up / unit),
+            highs.changeColsCost(len(unit), np.arange(len(unit)), costs),
+            highs.addRows(len(room), lower, room / row_size, len(value), starts, column, value / row_size[row]),
+        ]
         for presolve, tolerance in (("off", 1e-9), ("on", 1e-9), ("off", 1e-7)):
-            highs.setOptionValue("presolve", presolve)
-            highs.setOptionValue("primal_feasibility_tolerance", tolerance)
-            highs.setOptionValue("dual_feasibility_tolerance", tolerance)
-            highs.run()
+            statuses += [
+                highs.clearSolver(),
+                highs.setOptionValue("presolve", presolve),
+                highs.setOptionValue("primal_feasibility_tolerance", tolerance),
+                highs.setOptionValue("dual_feasibility_tolerance", tolerance),
+            ]
+            if highspy.HighsStatus.kError in statuses or highs.run() == highspy.HighsStatus.kError:
+                continue
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 steps = np.array(highs.getSolution().col_value)
                 step[self._own] = np.where(np.abs(steps) > 10 * tolerance, steps, 0.0) * unit
                 return Move(float(-cost @ step), step)
             if highs.getModelStatus() == highspy.HighsModelStatus.kUnbounded:
-                ray = highs.getPrimalRay()[2]
-                step[self._own] = 1e6 * ray / max(np.abs(ray).max(), 1e-300) * unit
+                status, found, ray = highs.getPrimalRay()
+                if found and status != highspy.HighsStatus.kError:
+                    step[self._own] = 1e6 * ray / max(np.abs(ray).max(), 1e-300) * unit
                 return Move(math.inf, step)
-            highs.clearSolver()
         return Move(math.nan, step)
 
     def _units(self, row: Ints, column: Ints, value: Floats, room: Floats, cost: Floats) -> Floats:

@@ -1,0 +1,37 @@
+"""Warnings about formulas whose stored values were replaced, or could not be checked."""
+
+from fbl_excel.reading.cells import Doubt, Place
+from fbl_excel.reading.findings import Cell, Findings
+from fbl_excel.reading.tables import Table
+from fbl_excel.wording import count, listing
+
+MOST_STALE = 10
+
+
+def warn_of_doubts(tables: list[Table], findings: Findings) -> None:
+    """Only cells that the model is read from count, so a formula among the notes raises no warning."""
+    stale: dict[Doubt, Place] = {}
+    unchecked: dict[str, list[tuple[Place, Doubt]]] = {}
+    for table in tables:
+        for at, doubt in sorted(table.source.doubts.items()):
+            if table.uses(*at) and doubt.kind == "stale":
+                stale.setdefault(doubt, Place(table.sheet, *at))
+            elif table.uses(*at):
+                unchecked.setdefault(doubt.detail, []).append((Place(table.sheet, *at), doubt))
+    for k, (doubt, place) in enumerate(stale.items()):
+        if k == MOST_STALE:
+            rest = count(len(stale) - k, "more formula")
+            findings.warn(Cell(*place), f"from here on, the stored values of {rest} are out of date and replaced too.")
+            break
+        findings.warn(Cell(*place), f"{_subject(place, doubt)} {doubt.detail}, which is used.")
+    for (place, doubt), *others in unchecked.values():
+        also = f" The same goes for {listing((str(other) for other, _ in others), 5)}." if others else ""
+        findings.warn(
+            Cell(*place),
+            f"{_subject(place, doubt)} {doubt.detail}. Its stored value is used, which is right only if the workbook "
+            f"was calculated after its last change.{also}",
+        )
+
+
+def _subject(place: Place, doubt: Doubt) -> str:
+    return "this formula" if place == doubt.place else f"this formula uses {doubt.place}, whose formula"

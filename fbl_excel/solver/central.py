@@ -1,0 +1,63 @@
+"""What the leader could reach by deciding everything itself, checked like any plan."""
+
+import math
+
+import numpy as np
+
+from fbl_excel.arrays import Floats
+from fbl_excel.model.model import LEADER, sign
+from fbl_excel.solver.adaptive import AdaptiveTree
+from fbl_excel.solver.audit.check import Audit
+from fbl_excel.solver.clock import Clock, Stopped
+from fbl_excel.solver.crisp import Crisp, Cutter
+from fbl_excel.solver.levels import AdaptiveLevels
+from fbl_excel.solver.log import Log
+from fbl_excel.solver.lp import Outcome
+from fbl_excel.solver.refine import MOST_ROUNDS, in_user_units
+from fbl_excel.solver.repair import repairs
+from fbl_excel.solver.scaling import is_wide
+from fbl_excel.solver.stand_ins import without_stand_ins
+from fbl_excel.solver.tree import Ending
+
+SECONDS = 3.0
+GAP = 1e-7
+# Our own tree is quicker to start, and HiGHS's is quicker on many whole numbers.
+OWN_NODES = 200
+
+
+def central_value(cutter: Cutter, audit: Audit) -> float | None:
+    """The leader's expected objective. It is infinite if unlimited, and None if it is not found and checked in time."""
+    levels, clock = AdaptiveLevels(cutter.families, audit.lowest), Clock(SECONDS)
+    for _ in range(MOST_ROUNDS):
+        problem = without_stand_ins(cutter.crisp(levels.levels, presolve=True).centralised())
+        try:
+            point = _best(problem, clock)
+        except Stopped:
+            return None
+        if not isinstance(point, np.ndarray):
+            return -sign(audit.model.leader) * math.inf if point is Ending.UNBOUNDED else None
+        plan = in_user_units(problem, point)
+        if not levels.refine(plan):
+            break
+    if any(audit.breaches(plan, audit.slacks(plan))):
+        sound = (near for near in repairs(problem, plan) if not any(audit.breaches(near, audit.slacks(near))))
+        return next((audit.objective(near, LEADER).expected for near in sound), None)
+    return audit.objective(plan, LEADER).expected
+
+
+def _best(problem: Crisp, clock: Clock) -> Floats | Ending:
+    tree = AdaptiveTree(problem, GAP, clock, Log())
+    # HiGHS takes a millionth for 0, which beside a huge limit skips an opening cost.
+    delicate = is_wide(problem) or bool(problem.room.any())
+    ending = tree.run(math.inf if delicate else OWN_NODES)
+    if ending is Ending.STOPPED and not delicate:
+        lp, nothing = tree.face_lp, np.zeros(0, dtype=bool)
+        lp.restrict(nothing, tree.integers.box)
+        outcome, point = lp.solve_whole(problem.integer, problem.unit, clock.remaining)
+        if outcome is Outcome.OPTIMAL:
+            whole = tree.integers.rounded(point)
+            lp.restrict(nothing, (whole, whole))
+            allowance = 1e-6 * (np.abs(problem.cost) @ np.abs(point))
+            if lp.solve() is Outcome.OPTIMAL and lp.value <= min(problem.cost @ point, tree.best) + allowance:
+                return lp.plan
+    return tree.incumbents[-1] if ending is Ending.SOLVED else ending

@@ -1,0 +1,44 @@
+"""Mend a plan that narrowly fails the final check.
+
+An LP that has been warm for long carries rounding from all its earlier solves, such as a trickle from a closed
+depot. The plan's own face, solved cold, has none.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fbl_excel.arrays import Floats
+from fbl_excel.solver.clock import Clock, Stopped
+from fbl_excel.solver.crisp import Crisp
+from fbl_excel.solver.integers import Integers
+from fbl_excel.solver.lp import TINY, Outcome
+from fbl_excel.solver.pairs import MultiplierLp, Pairs
+from fbl_excel.solver.plan_lp import PlanLp
+from fbl_excel.solver.refine import in_user_units
+
+SECONDS = 5.0
+# How much worse than the plan a repair may be, as a share of the objective's terms.
+NARROW = 1e-6
+
+
+def repairs(problem: Crisp, plan: Floats) -> Iterator[Floats]:
+    """Plans that are as good to within rounding, all in the user's units. Each must still pass the check."""
+    point = plan / problem.unit
+    worst = problem.cost @ point + NARROW * (np.abs(problem.cost) @ np.abs(point))
+    for near in (_cold(problem, point), np.where(np.abs(point) < 1e-7 * ~problem.integer, 0.0, point)):
+        if near is not None and problem.cost @ near <= worst:
+            yield in_user_units(problem, near)
+
+
+def _cold(problem: Crisp, point: Floats) -> Floats | None:
+    pairs, clock = Pairs(problem), Clock(SECONDS)
+    whole, lp = Integers(problem).rounded(point), PlanLp(pairs, clock)
+    try:
+        outcome, multipliers = MultiplierLp(pairs, clock).solve(pairs.slack(point), np.zeros(pairs.count, dtype=bool))
+        if outcome is not Outcome.OPTIMAL:
+            return None
+        lp.restrict(multipliers > TINY, (whole, whole))
+        return lp.plan if lp.solve() is Outcome.OPTIMAL else None
+    except Stopped:
+        return None

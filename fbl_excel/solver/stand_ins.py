@@ -1,0 +1,140 @@
+"""Take huge stand-ins for "no limit" out of a crisp problem, without changing its optimum.
+
+Beside ordinary numbers, a capacity of 999,999,999 leaves an LP no accuracy: a trickle through a closed depot is
+then within its tolerances. Such a limit is cut down to what the model itself can use. No size is ever guessed.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fbl_excel.arrays import Flags, Floats
+from fbl_excel.model.model import NO_LIMIT
+from fbl_excel.solver.crisp import Crisp
+from fbl_excel.solver.scaling import WIDE, scaled
+from fbl_excel.solver.sparse import Sparse
+
+# A limit is a stand-in if it is this many times what can be used.
+LOOSE = 1e3
+MOST_ROUNDS = 30
+
+
+def without_stand_ins(problem: Crisp, coarser: float = 1.0, bounds: bool = True) -> Crisp:
+    """The problem with its stand-ins tightened, or else made switches, and then scaled.
+
+    Without `bounds`, every Max stays as it was typed.
+    """
+    first = scaled(problem, coarser)
+    sizes = np.abs(np.concatenate([first.limit, first.upper]))
+    if sizes[np.isfinite(sizes)].max(initial=0) * coarser < LOOSE or (problem.lower > problem.upper).any():
+        return first
+    problem = _tightened(problem) if bounds else replace(_tightened(problem), upper=problem.upper)
+    return scaled(_with_switches(problem, scaled(problem).upper > WIDE), coarser)
+
+
+class _Reach:
+    """How large each variable can usefully be.
+
+    `certain` holds for every plan whose replies are optimal, by what each follower itself respects. So such a bound
+    may be added to a follower's problem. `enough` holds for at least one best plan, and may bind only the leader.
+    """
+
+    def __init__(self, problem: Crisp) -> None:
+        self._problem, matrix = problem, problem.matrix
+        owner = problem.owner[matrix.column]
+        self.steers = np.zeros(len(problem.limit), dtype=bool)
+        own, foreign = owner == 0, np.zeros(len(owner), dtype=bool)
+        for follower in problem.followers:
+            respected = problem.rows_of(follower)
+            self.steers |= respected
+            own = own | (respected[matrix.row] & (owner == follower))
+            foreign |= respected[matrix.row] & (owner != follower)
+        # A follower lowers a variable that costs it something, until one of its own rows might break.
+        self.certain = self._settled(problem.upper, own, problem.reply_cost > 0)
+        # The leader may have any variable lowered that costs nobody less when it is higher. That must not give a
+        # follower more room, or its reply might cease to be optimal.
+        frees = matrix.column[foreign & (matrix.value > 0)]
+        lowered = (
+            (problem.cost >= 0) & (problem.reply_cost >= 0) & (np.bincount(frees, minlength=len(problem.cost)) == 0)
+        )
+        self.enough = self._settled(self.certain, np.ones(len(owner), dtype=bool), lowered)
+
+    def most(self, upper: Floats, entries: Flags | bool = True) -> Floats:
+        """Each row's largest total, over these entries."""
+        matrix = self._problem.matrix
+        ends = np.where(matrix.value > 0, upper[matrix.column], self._problem.lower[matrix.column])
+        return np.bincount(matrix.row, np.where(entries, matrix.value * ends, 0.0), matrix.shape[0]).astype(float)
+
+    def _settled(self, upper: Floats, entries: Flags, lowered: Flags) -> Floats:
+        """Bounds from these entries: what their rows allow, and for the `lowered` variables what their rows need."""
+        problem, matrix = self._problem, self._problem.matrix
+        row, column, value, lower = matrix.row, matrix.column, matrix.value, problem.lower
+        bounded = np.isfinite(lower)
+        allowing, needing = entries & (value > 0) & bounded[column], entries & ((value < 0) | problem.equal[row])
+        for _ in range(MOST_ROUNDS):
+            terms = value * np.where(value > 0, lower[column], upper[column])
+            size = np.bincount(row, np.abs(terms), matrix.shape[0]) + np.abs(problem.limit)
+            spare = problem.limit - np.bincount(row, terms, matrix.shape[0]) + 1e-13 * size
+            allowed = upper.copy()
+            np.minimum.at(allowed, column[allowing], lower[column[allowing]] + (spare[row] / value)[allowing])
+            excess = np.where(problem.equal, np.inf, self.most(upper) - problem.limit)
+            needed = np.zeros(len(upper))
+            np.maximum.at(needed, column[needing], (excess[row] / np.abs(value))[needing])
+            needed = np.where(lowered & bounded, np.where(bounded, lower, 0.0) + needed, np.inf)
+            found = np.maximum(np.minimum(allowed, np.where(problem.integer, np.ceil(needed), needed)), lower)
+            found, before = np.minimum(found, upper), upper
+            upper = found
+            if not (found < before - 0.01 * np.abs(np.where(np.isfinite(found), found, 0.0))).any():
+                break
+        return upper
+
+
+def _tightened(problem: Crisp) -> Crisp:
+    """A follower's limits keep twice the room that it can use, so that they never bind."""
+    reach, matrix, lower = _Reach(problem), problem.matrix, problem.lower
+    row, column, value = matrix.row, matrix.column, matrix.value.copy()
+    margin = np.where(reach.steers, 2.0, 1.0)
+
+    def most(entries: Flags | bool = True) -> Floats:
+        return np.where(reach.steers, reach.most(reach.certain, entries), reach.most(reach.enough, entries))
+
+    # In a·z − M·count <= limit, a count of 1 need lift the limit only as far as a·z can go.
+    counts = (problem.integer & (lower == 0))[column] & ~problem.equal[row]
+    lift = (np.maximum(most() - problem.limit, 0.0) * margin)[row]
+    loose = counts & (value < -LOOSE * lift)
+    value[loose] = -lift[loose]
+
+    # In a·z + M·yes <= limit, likewise for a yes/no variable of 0. A row without one is the same with M = 0.
+    choices = counts & (problem.upper[column] == 1) & (value > 0)
+    single = np.bincount(row[choices], minlength=len(margin)) == 1
+    choices &= single[row]
+    top = most(~choices)
+    top = top + (margin - 1) * np.abs(np.where(np.isfinite(top), top, 0.0))
+    when_on = problem.limit - np.bincount(row[choices], value[choices], len(margin))
+    top = np.where(single, np.maximum(top, when_on), top)
+    slack = ~problem.equal & (top > 0) & (problem.limit > LOOSE * top)
+    value[choices & slack[row]] = (top - when_on)[row[choices & slack[row]]]
+
+    useful = np.where(problem.owner > 0, reach.certain + np.abs(reach.certain), reach.enough)
+    useful = np.where(problem.integer, np.ceil(useful), useful)
+    unused = np.isfinite(problem.upper) & (useful >= 0) & (problem.upper > LOOSE * useful) & (problem.upper > 1)
+    return replace(
+        problem,
+        matrix=Sparse.of(matrix.shape, row, column, value),
+        limit=np.where(slack, top, problem.limit),
+        upper=np.where(unused & ((useful > 0) | ~problem.integer), useful, problem.upper),
+    )
+
+
+def _with_switches(problem: Crisp, huge: Flags) -> Crisp:
+    """Where a yes/no variable still lifts a leader's row by a huge amount, the search lifts the row's limit itself."""
+    matrix = problem.matrix
+    steers = np.any([np.zeros(len(problem.limit), dtype=bool), *map(problem.rows_of, problem.followers)], axis=0)
+    binary = problem.integer & (problem.lower >= 0) & (problem.upper == 1) & huge
+    entries = binary[matrix.column] & (matrix.value < 0) & ~(steers | problem.equal)[matrix.row]
+    entries &= (np.bincount(matrix.row[problem.integer[matrix.column]], minlength=len(steers)) == 1)[matrix.row]
+    switch, room, lifts = problem.switch.copy(), problem.room.copy(), -matrix.value[entries]
+    switch[matrix.row[entries]] = matrix.column[entries]
+    room[matrix.row[entries]] = np.where(lifts >= NO_LIMIT, np.inf, lifts)
+    kept = Sparse.of(matrix.shape, matrix.row, matrix.column, np.where(entries, 0.0, matrix.value))
+    return replace(problem, matrix=kept, switch=switch, room=room)

@@ -1,0 +1,131 @@
+"""What a scenario's cell means, and the formulas that follow from it."""
+
+import pytest
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.table import Table
+
+from fbl_excel import FuzzyNumber
+from tests.workbooks import as_saved_by_excel, changed, network, refusal, save, study
+
+
+def book(tmp_path, change, formats=None, name="in.xlsx", **cells):
+    """One scenario, in which the estimate Fuel changes."""
+    sheets = network() | {
+        "Estimates": [["Name", "Value"], ["Fuel", 2], ["Rate", "=B2*3"]],
+        "Scenarios": [["Scenario", "Fuel"], ["Dear", change]],
+        "Rates": [["Depot", "km", "Cost"], ["A", 5, "=Tbl[[#This Row],[km]]*Diesel"]],
+    }
+
+    def edit(book):
+        book["Rates"].add_table(Table(displayName="Tbl", ref="A1:C2"))
+        book.defined_names["Diesel"] = DefinedName("Diesel", attr_text="Estimates!$B$2")
+        for place, code in (formats or {}).items():
+            book[place.partition("_")[0]][place.partition("_")[2]].number_format = code
+
+    return save(changed(sheets, **cells), tmp_path / name, edit)
+
+
+def costs(path):
+    """Of the first lane: as the workbook stands, and in the scenario."""
+    found = study(path)
+    return tuple(str(model.leader.objective["A to P"]) for model in (found.model, found.scenarios[0].model))
+
+
+PERCENT = {"Scenarios_B2": "0%"}
+
+
+@pytest.mark.parametrize(
+    ("change", "formats", "estimate", "cost", "described"),
+    [
+        (3, None, 2, "3", "Fuel = 3"),
+        ("+10%", None, 2, "2.2", "Fuel up by 10%"),
+        ("−5 %", None, "1; 2; 4", "0.95; 1.9; 3.8", "Fuel down by 5%"),
+        (0.1, PERCENT, 2, "2.2", "Fuel up by 10%"),
+        (-0.05, PERCENT, "20 ± 10%", "17.1; 19; 20.9", "Fuel down by 5%"),
+        (0.1, PERCENT | {"Estimates_B2": "0.0%"}, 0.04, "0.1", "Fuel = 10%"),
+        (0.1, PERCENT, "3%; 4%; 6%", "0.1", "Fuel = 10%"),
+        ("+50%", {"Estimates_B2": "0%"}, 0.04, "0.06", "Fuel up by 50%"),
+        ("5 ± 20%", None, 2, "4; 5; 6", "Fuel = 5 ± 20%"),
+        ("–", None, 2, "2", "nothing"),
+        (0, None, 2, "0", "Fuel = 0"),
+    ],
+)
+def test_new_values_and_relative_ones(tmp_path, change, formats, estimate, cost, described):
+    path = book(tmp_path, change, formats, Estimates_B2=estimate, Estimates_B3=1, Lanes_C2="Fuel")
+    assert (costs(path)[1], study(path).scenarios[0].changes) == (cost, described)
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"Scenarios_B2": "-120%"}, "Scenarios!B2: an estimate cannot fall"),
+        ({"Scenarios_B2": "5%; 10%; 20%"}, "Scenarios!B2: "),
+        (
+            {"Scenarios_C1": "Time limit", "Scenarios_C2": "+50%"},
+            "Scenarios!C2: a setting cannot change by a percentage",
+        ),
+        (
+            {"Scenarios_B2": "2; 3; 4", "Lanes_C2": "=4*Diesel"},
+            'Lanes!C2: in the scenario "Dear", the cell shows #VALUE!',
+        ),
+    ],
+)
+def test_changes_that_are_refused(tmp_path, cells, words):
+    assert words in refusal(book(tmp_path, 3, **cells))
+
+
+def test_a_dash_keeps_a_setting_and_doubtful_changes_are_warned_of(tmp_path):
+    cells = {"Scenarios_C1": "Lowest λ", "Scenarios_C2": "-"}
+    cells |= {"Settings_A1": "Setting", "Settings_B1": "Value", "Settings_A2": "Lowest λ", "Settings_B2": 0.5}
+    found = study(book(tmp_path, 1.5, PERCENT, **cells))
+    assert found.scenarios[0].model.settings.lowest_level == 0.5
+    assert "2.5 times the estimate" in found.warnings[0]
+    assert "the same as in the base case" in found.warnings[1]
+
+
+THROUGH = [
+    ("=4*Estimates!$B$2", ("8", "12")),
+    ("Rate", ("6", "9")),
+    ('=IFERROR(VLOOKUP("A",Tbl[],3,FALSE),0)', ("10", "15")),
+    ('=Diesel&"; "&Diesel*1.1&"; "&Diesel*1.25', ("2; 2.2; 2.5", "3; 3.3; 3.75")),
+    ('=SUMIF(Estimates!A:A,"Rate",Estimates!B:B)', ("6", "9")),
+    ("=OFFSET(Estimates!A1,1,1)", ("2", "3")),
+    ('=INDIRECT("Estimates!B2")', ("2", "3")),
+    ("=Rates!B2", ("5", "5")),
+]
+
+
+@pytest.mark.parametrize("change", [3, "+50%", "3,0"])
+@pytest.mark.parametrize(("formula", "expected"), THROUGH)
+def test_formulas_follow_the_estimate(tmp_path, change, formula, expected):
+    assert costs(book(tmp_path, change, Lanes_C2=formula)) == expected
+
+
+def test_a_relative_change_comes_on_top_of_what_a_formula_gives(tmp_path):
+    path = book(tmp_path, 3, Scenarios_C1="Rate", Scenarios_C2="+100%", Lanes_C2="=Estimates!B3", Lanes_C3="Rate")
+    objective = study(path).scenarios[0].model.leader.objective
+    assert objective["A to P"] == objective["A to Q"] == FuzzyNumber(18)
+
+
+def test_only_a_formula_that_depends_on_the_change_must_be_worked_out(tmp_path):
+    free = book(tmp_path, 3, Lanes_C2="=Diesel+Rates!E1", Rates_E1="=GCD(B2,5)")
+    assert costs(as_saved_by_excel(free, {(6, "E1"): 5})) == ("7", "8")
+    bound = book(tmp_path, 3, Lanes_C2="=Rates!E1", Rates_E1="=GCD(Diesel,6)")
+    message = refusal(as_saved_by_excel(bound, {(6, "E1"): 2}))
+    assert message.startswith('Lanes!C2: in the scenario "Dear", ')
+    assert "Rates!E1, where it uses GCD" in message
+
+
+@pytest.mark.parametrize("suffix", ["ods", "xls", "xlsx"])
+def test_in_other_formats(tmp_path, libreoffice, suffix):
+    formulas = {"Lanes_C2": "=ROUND(Rates!C2*0.4,1)", "Rates_C2": "=IF(B2>1,B2*Diesel,0)"}
+    path = libreoffice(suffix, book(tmp_path, 0.5, PERCENT, **formulas))[0]
+    assert costs(path) == ("4", "6")
+
+
+def test_an_expanded_network_keeps_what_its_formulas_do_in_scenarios(tmp_path, cli):
+    path = book(tmp_path, 0.5, PERCENT, Lanes_C2="=4*Diesel", Lanes_C3="Rate", Depots_B3="=50*Diesel", Lanes_D2="Fuel")
+    assert cli("convert", path, tmp_path / "matrix.xlsx").code == 0
+    before, after = study(path), study(tmp_path / "matrix.xlsx")
+    assert (after.model, after.scenarios[0].model) == (before.model, before.scenarios[0].model)
+    assert after.model != after.scenarios[0].model

@@ -1,0 +1,119 @@
+"""Huge numbers that stand for "no limit"."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fbl_excel import Constraint, Model, Player, Settings, Variable, solve
+from fbl_excel.model.network import Customer, Depot, Lane, Network
+from fbl_excel.solver import central, refine, stand_ins
+from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.lp import Lp, Outcome
+from fbl_excel.solver.sparse import Sparse
+from tests.solver.random_models import matrix_model
+from tests.solver.test_against_brute_force import assert_agrees, exact
+
+HUGE = [999_999_999, 1e12, 1e15, 1e30, math.inf]
+
+
+def depots(seed, capacity):
+    """Some lanes and some stock cost nothing. No plan can use a capacity of 5,000."""
+    rng = np.random.default_rng(seed)
+    sites, places = (range(rng.integers(2, most)) for most in (5, 7))
+
+    def draw(low, high):
+        return float(rng.integers(low, high))
+
+    demands = [Customer(f"C{c}", tuple(np.sort(rng.integers(20, 90, 3)).tolist())) for c in places]
+    lanes = [Lane(f"D{d}", f"C{c}", draw(0, 20), draw(0, 6), 1 + draw(0, 11) / 100) for d in sites for c in places]
+    return Network([Depot(f"D{d}", capacity, draw(0, 8), draw(50, 900)) for d in sites], demands, lanes).model(
+        Settings()
+    )
+
+
+def figures(model):
+    result = solve(model)
+    assert result.status == "optimal"
+    return pytest.approx((result.leader.expected, result.central), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_huge_capacity_beside_an_opening_cost(seed):
+    assert [figures(depots(seed, capacity)) for capacity in HUGE] == [figures(depots(seed, 5000)).expected] * len(HUGE)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_where_nothing_can_be_tightened_the_search_switches_the_row(seed, monkeypatch):
+    expected = figures(depots(seed, 5000)).expected
+    monkeypatch.setattr(stand_ins, "_tightened", lambda problem: problem)
+    assert figures(depots(seed, math.inf)) == expected
+
+
+def test_stock_that_earns_money_is_not_cut_down():
+    def model(capacity):
+        lanes = [Lane("D", "C", 2, 3)]
+        return Network([Depot("D", capacity, -1, 1000)], [Customer("C", 50)], lanes).model(Settings())
+
+    assert solve(model(1e9)).variables == {"Stock D": 1e9, "Open D": 1, "D to C": 50}
+    assert solve(model(math.inf)).status == "unbounded"
+
+
+def padded(model, size):
+    """With a stand-in for each Max that was none, and a row that limits nothing."""
+    variables = [replace(v, upper=size) if v.upper == math.inf else v for v in model.variables]
+    row = Constraint("Fleet", {v.name: 1 for v in variables}, "<=", size)
+    followers = {name: replace(p, constraints=[*p.constraints, row]) for name, p in model.followers.items()}
+    return replace(model, variables=variables, followers=followers)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_1e20_and_beyond_is_no_limit(seed):
+    model = matrix_model(seed, integers=True)
+    for size in (1e20, 1e30, math.inf):
+        assert_agrees(solve(padded(model, size)), exact(model))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_tightening_keeps_the_optimum_of_any_model(seed, monkeypatch):
+    """Every limit that can be tightened at all is taken for a stand-in here."""
+    monkeypatch.setattr(stand_ins, "LOOSE", 1.0)
+    for followers in (1, 2):
+        model = padded(matrix_model(seed, followers, integers=True), 60.0)
+        assert_agrees(solve(model), exact(model))
+
+
+def test_a_change_that_highs_refuses_fails_the_lp():
+    one = np.ones(1)
+    lp = Lp(Sparse((1, 1), np.zeros(1, int), np.zeros(1, int), one), (one, 2 * one), (0 * one, 9 * one), one, Clock(9))
+    assert lp.solve() is Outcome.OPTIMAL
+    lp.set_rows(math.inf * one, math.inf * one)
+    assert lp.solve() is Outcome.FAILED
+    lp.set_rows(2 * one, 3 * one)
+    assert (lp.solve(), lp.value) == (Outcome.OPTIMAL, 2)
+
+
+def test_a_trickle_from_a_closed_depot_is_repaired(monkeypatch):
+    model, real = depots(1, 5000), refine.in_user_units
+    expected = solve(model)
+    assert 0 in [value for name, value in expected.variables.items() if name.startswith("Open")]
+    monkeypatch.setattr(refine, "in_user_units", lambda problem, plan: real(problem, plan) + 1e-7 * ~problem.integer)
+    result = solve(model)
+    assert (result.status, result.leader.expected) == ("optimal", pytest.approx(expected.leader.expected))
+
+
+def test_a_central_plan_that_fails_the_check_is_not_reported(monkeypatch):
+    monkeypatch.setattr(central, "in_user_units", lambda problem, plan: 0 * plan)
+    result = solve(depots(1, 5000))
+    assert (result.status, result.central) == ("optimal", None)
+
+
+def test_central_and_worst_tie_are_in_the_json():
+    variables = [
+        Variable("x", "Leader", upper=1),
+        Variable("y", "Follower", upper=4),
+        Variable("z", "Follower", upper=2),
+    ]
+    model = Model(variables, Player("min", {"x": 1, "y": 1, "z": 10}), {"Follower": Player("max", {"z": 1})})
+    assert [solve(model).to_dict()[key] for key in ("central", "worst_tie")] == [0, 24]

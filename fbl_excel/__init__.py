@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fbl_excel.model.fuzzy import FuzzyNumber
     from fbl_excel.model.model import Constraint, Model, Player, Variable
     from fbl_excel.model.settings import Settings
-    from fbl_excel.reading.entries import parse_entry
+    from fbl_excel.reading.entries.syntax import parse_entry
     from fbl_excel.solver.result import Result, Status
     from fbl_excel.solver.solve import solve
 
@@ -41,7 +41,7 @@ _HOMES = {
     **dict.fromkeys(["Result", "Status"], "solver.result"),
     "FuzzyNumber": "model.fuzzy",
     "Settings": "model.settings",
-    "parse_entry": "reading.entries",
+    "parse_entry": "reading.entries.syntax",
     "solve": "solver.solve",
 }
 

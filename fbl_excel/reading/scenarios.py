@@ -8,13 +8,13 @@ from fbl_excel.limits import MOST_SCENARIOS
 from fbl_excel.model.fuzzy import FuzzyNumber, times
 from fbl_excel.model.settings import LABELS
 from fbl_excel.reading.cells import Change, Place, Recalculated, Unreadable, Value
+from fbl_excel.reading.entries.values import Values
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.formats import is_percentage
 from fbl_excel.reading.names import key, nearest, text_of, word
 from fbl_excel.reading.settings import SETTING_WORDS
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables import HEADER_DEPTH, Layout, Table, find_table, is_new, name_in
-from fbl_excel.reading.values import Values
+from fbl_excel.reading.tables.finding import HEADER_DEPTH, Layout, Table, find_table, is_new, name_in
 from fbl_excel.wording import number, quoted
 
 SCENARIOS = Layout({"Scenario": "name,scenario name"}, ["Scenario"])

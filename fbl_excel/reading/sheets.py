@@ -6,7 +6,7 @@ from fbl_excel.limits import MOST_CELLS
 from fbl_excel.reading.cells import Book, too_many_cells
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import key, nearest
-from fbl_excel.reading.tables import Layout, Table, find_table, refuse_others
+from fbl_excel.reading.tables.finding import Layout, Table, find_table, refuse_others
 from fbl_excel.wording import quoted
 
 PEEK_ROWS = 30

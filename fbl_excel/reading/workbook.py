@@ -12,15 +12,15 @@ from fbl_excel.model.study import Scenario, Study
 from fbl_excel.reading.cells import Book, Value
 from fbl_excel.reading.changed_book import ChangedBook
 from fbl_excel.reading.doubts import warn_of_doubts
+from fbl_excel.reading.entries.marks import infer_mark
+from fbl_excel.reading.entries.values import ESTIMATES, Values, estimate_cells
 from fbl_excel.reading.findings import Cell, Findings
-from fbl_excel.reading.marks import infer_mark
-from fbl_excel.reading.matrix_form import MatrixForm
-from fbl_excel.reading.network_form import LAYOUTS, NetworkForm
+from fbl_excel.reading.matrix.form import MatrixForm
+from fbl_excel.reading.network.form import LAYOUTS, NetworkForm
 from fbl_excel.reading.scenarios import read_changes, scenario_table
 from fbl_excel.reading.settings import SETTINGS, decimal_mark, read_settings, setting_cells, yes_or_no
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables import Table, refuse_strays
-from fbl_excel.reading.values import ESTIMATES, Values, estimate_cells
+from fbl_excel.reading.tables.finding import Table, refuse_strays
 from fbl_excel.wording import quoted
 
 

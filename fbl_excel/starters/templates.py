@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from fbl_excel.errors import InputError
 from fbl_excel.limits import MOST_VARIABLES
 from fbl_excel.model.model import LEADER
-from fbl_excel.reading.matrix_form import FOLLOWER
+from fbl_excel.reading.matrix.form import FOLLOWER
+from fbl_excel.reading.matrix.player_sheet import RESERVED
 from fbl_excel.reading.names import key, text_of
-from fbl_excel.reading.player_sheet import RESERVED
 from fbl_excel.starters.draft import MOST_COLUMNS, VARIABLE_HEADERS, Draft, Rows, matrix
 from fbl_excel.wording import quoted
 

@@ -5,7 +5,7 @@ import pytest
 from fbl_excel.files.package import Package
 from fbl_excel.files.workbooks import xlsx_cells
 from fbl_excel.limits import MOST_CELLS
-from fbl_excel.reading import matrix_form
+from fbl_excel.reading.matrix import form as matrix_form
 from tests.workbooks import parts, refusal, repack, save, tables
 
 SHEET = "xl/worksheets/sheet2.xml"

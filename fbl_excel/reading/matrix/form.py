@@ -15,12 +15,12 @@ from fbl_excel.model.model import (
 )
 from fbl_excel.model.settings import Settings
 from fbl_excel.reading.cells import Unreadable
+from fbl_excel.reading.entries.values import Values
 from fbl_excel.reading.findings import Cell, Findings
+from fbl_excel.reading.matrix.player_sheet import MATRIX, RESERVED, PlayerReader
 from fbl_excel.reading.names import key, text_of, vocabulary, word
-from fbl_excel.reading.player_sheet import MATRIX, RESERVED, PlayerReader
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables import Layout, Table, is_new, is_remark, name_in, refuse_above
-from fbl_excel.reading.values import Values
+from fbl_excel.reading.tables.finding import Layout, Table, is_new, is_remark, name_in, refuse_above
 from fbl_excel.wording import listing, quoted
 
 FOLLOWER = "Follower"

@@ -9,11 +9,11 @@ from fbl_excel.model.fuzzy import FuzzyNumber
 from fbl_excel.model.model import Model
 from fbl_excel.model.network import Customer, Depot, Lane, Network, highest
 from fbl_excel.model.settings import Settings
+from fbl_excel.reading.entries.values import ZERO, Values
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import key
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables import Layout, Table, is_new, is_remark, name_in, refuse_above
-from fbl_excel.reading.values import ZERO, Values
+from fbl_excel.reading.tables.finding import Layout, Table, is_new, is_remark, name_in, refuse_above
 from fbl_excel.wording import number, quoted
 
 DEPOTS = Layout(

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from fbl_excel.model.fuzzy import FuzzyNumber
 from fbl_excel.reading.cells import Recalculated
-from fbl_excel.reading.entries import NotAnEntry, read_both
-from fbl_excel.reading.numerals import MARKS, Mark
-from fbl_excel.reading.quick import is_plain_list
+from fbl_excel.reading.entries.numerals import MARKS, Mark
+from fbl_excel.reading.entries.quick import is_plain_list
+from fbl_excel.reading.entries.syntax import NotAnEntry, read_both
 
 _TELLING = re.compile(r"[.,]\d").search
 _AGAINST_POINT = re.compile(r",\d|\.\d{3}\.").search

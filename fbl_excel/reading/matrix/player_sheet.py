@@ -13,10 +13,10 @@ from fbl_excel.model.model import (
     fuzzy_on_negative,
 )
 from fbl_excel.reading.cells import Unreadable
+from fbl_excel.reading.entries.values import ZERO, Values
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import key, text_of, vocabulary, word
-from fbl_excel.reading.tables import Layout, Table, is_new, is_remark, refuse_above
-from fbl_excel.reading.values import ZERO, Values
+from fbl_excel.reading.tables.finding import Layout, Table, is_new, is_remark, refuse_above
 from fbl_excel.wording import listing, quoted
 
 MATRIX = Layout(

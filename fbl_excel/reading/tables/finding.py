@@ -7,7 +7,7 @@ from itertools import islice
 
 from fbl_excel.model.fuzzy import FuzzyNumber
 from fbl_excel.reading.cells import Row, Sheet, Unreadable, Value
-from fbl_excel.reading.entries import NotAnEntry, read_both
+from fbl_excel.reading.entries.syntax import NotAnEntry, read_both
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import key, text_of, vocabulary, word
 from fbl_excel.wording import listing, quoted

@@ -8,14 +8,14 @@ from fbl_excel.errors import InputError
 from fbl_excel.model.fuzzy import FuzzyNumber, times
 from fbl_excel.model.model import NO_LIMIT
 from fbl_excel.reading.cells import Grouped, Recalculated, Row, Unreadable
-from fbl_excel.reading.entries import NotAnEntry, choose, read_both, read_with
+from fbl_excel.reading.entries.marks import looks_like_thousands
+from fbl_excel.reading.entries.numerals import Mark
+from fbl_excel.reading.entries.quick import read_plain
+from fbl_excel.reading.entries.syntax import NotAnEntry, choose, read_both, read_with
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.formats import is_percentage
-from fbl_excel.reading.marks import looks_like_thousands
 from fbl_excel.reading.names import key, text_of, word
-from fbl_excel.reading.numerals import Mark
-from fbl_excel.reading.quick import read_plain
-from fbl_excel.reading.tables import Layout, Table, is_new, is_remark, name_in
+from fbl_excel.reading.tables.finding import Layout, Table, is_new, is_remark, name_in
 from fbl_excel.wording import quoted
 
 ESTIMATES = Layout({"Name": "estimate", "Value": "values,entry", "Unit": "units"}, ["Name", "Value"])

@@ -1,0 +1,1 @@
+"""Tables on sheets, in the shapes that planners keep."""

@@ -6,14 +6,22 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from openpyxl import Workbook, load_workbook
 
+from benchmarks.families import matrix
 from fbl_excel import solve
+from fbl_excel.files.package import Package
+from fbl_excel.files.workbooks.xlsx import XlsxBook
+from fbl_excel.reading.workbook import WorkbookReader
 from fbl_excel.report.answer import Answer
 from fbl_excel.running.source import Destination, Options, Source, workbook_output
+from fbl_excel.starters.draft import model_draft
+from fbl_excel.starters.input_sheets import build_workbook
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -62,6 +70,56 @@ def time_dense(folder: Path, size: int) -> tuple[float, float]:
     return reading, writing
 
 
+def write_chain(path: Path, customers: int) -> None:
+    """20 sites, five lanes for each customer, 3 products and 4 periods."""
+    rng, book = np.random.default_rng(0), Workbook(write_only=True)
+    depots, demands, lanes = map(book.create_sheet, ("Depots", "Customers", "Lanes"))
+
+    def rough() -> str:
+        value = rng.uniform(5, 90)
+        return f"{0.9 * value:.2f}; {value:.2f}; {1.2 * value:.2f}"
+
+    depots.append(["Name", "Capacity", "Stock cost", "Opening cost", "Carry-over cost"])
+    demands.append(["Name", "Product", "Period", "Demand"])
+    lanes.append(["From", "To", "Shipper cost", "Carrier cost"])
+    for d in range(20):
+        depots.append([f"D{d}", 20 * customers, rough(), rough(), rough()])
+    for c in range(customers):
+        for goods, period in product("ABC", range(1, 5)):
+            demands.append([f"C{c}", goods, f"Q{period}", rough()])
+        for d in rng.choice(20, 5, replace=False).tolist():
+            lanes.append([f"D{d}", f"C{c}", rough(), rough()])
+    book.save(path)
+
+
+def time_chain(folder: Path) -> None:
+    """Each reading is a process of its own, so that its peak memory is its own."""
+    script = (
+        "import sys, time, fbl_excel.api; from benchmarks.memory import peak_megabytes; start = time.perf_counter();"
+        "fbl_excel.read_model(sys.argv[1]); print(time.perf_counter() - start, peak_megabytes())"
+    )
+    for customers in (500, 2000):
+        write_chain(path := folder / "chain.xlsx", customers)
+        done = subprocess.run([sys.executable, "-c", script, path], check=True, capture_output=True, text=True)
+        seconds, megabytes = map(float, done.stdout.split())
+        yardstick = medians(1, partial(load_workbook, path))[0]
+        print(
+            f"a chain of {customers} customers: a model in {seconds:.2f} s and {megabytes:.0f} MB, "
+            f"{seconds / yardstick:.1f} times load_workbook"
+        )
+
+
+def time_layout() -> None:
+    model = matrix(110, 90, 0)
+    data = build_workbook(model_draft("Laid out", model))
+    laying, reading = medians(
+        3,
+        lambda: build_workbook(model_draft("Laid out", model)),
+        lambda: WorkbookReader(XlsxBook(Package(data))).read(),
+    )
+    print(f"110 variables a player: laid out in {laying:.2f} s, {laying / reading:.2f} of reading those sheets")
+
+
 def time_start_up(folder: Path, example: str) -> None:
     def run(*args: object) -> None:
         subprocess.run([sys.executable, *map(str, args)], check=True, capture_output=True, cwd=folder)
@@ -80,6 +138,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         for example in ("textbook", "depots-carrier"):
             time_start_up(Path(name), example)
+        time_chain(Path(name))
+        time_layout()
         small, large = time_dense(Path(name), 300), time_dense(Path(name), 949)
     print(
         f"ten times the cells: {large[0] / small[0]:.1f} times the reading, {large[1] / small[1]:.1f} times the writing"

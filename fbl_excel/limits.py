@@ -7,5 +7,9 @@ MOST_FORMULA_WORK = 100_000_000
 MOST_PARTS = 20_000
 MOST_CELLS = 2_000_000
 MOST_VARIABLES = 50_000
+# Of the model that a network stands for.
+MOST_NETWORK_VARIABLES = 200_000
+# Empty ones included, of the matrix sheets that a model is laid out as.
+MOST_MATRIX_CELLS = 30_000_000
 MOST_BREAKPOINTS = 200
 MOST_SCENARIOS = 200

@@ -15,6 +15,13 @@ def number(value: float, digits: int = 6) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def money(value: float, currency: str, digits: int = 6) -> str:
+    """A sign goes before the number, and a code or a word after it."""
+    if currency[-1:].isalpha():
+        return f"{number(value, digits)} {currency}"
+    return f"{'-' * (value < 0)}{currency}{number(abs(value), digits)}"
+
+
 def percent(share: float) -> str:
     return f"{number(100 * share, 2 if abs(share) < 0.1 else 3)}%"
 

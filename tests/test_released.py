@@ -16,5 +16,10 @@ def test_it_solves_and_its_result_sheets_are_replaced(tmp_path, cli, name, optim
     warnings = [warning for warning in result["warnings"] if "rough on both sides" not in warning]
     assert (result["leader"]["expected"], warnings) == (pytest.approx(optimum), [])
     assert len(result.get("scenarios", [])) == scenarios
-    assert load_workbook(tmp_path / "out.xlsx").sheetnames == load_workbook(source).sheetnames
+    before, after = load_workbook(source), load_workbook(tmp_path / "out.xlsx")
+    assert after.sheetnames[: len(before.sheetnames)] == before.sheetnames
+    assert not any("(fbl" in name for name in after.sheetnames)
+    figures = {cell.coordinate: cell.value for row in before["Solution"] for cell in row if cell.data_type == "n"}
+    figures = {place: value for place, value in figures.items() if value is not None}
+    assert {place: after["Solution"][place].value for place in figures} == pytest.approx(figures)
     assert_sound(tmp_path / "out.xlsx")

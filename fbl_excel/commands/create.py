@@ -37,6 +37,11 @@ def _write(draft: "Draft", path: Path, force: bool) -> None:
 @click.option("--network", is_flag=True, help="The network form: Depots, Customers and Lanes.")
 @click.option("--depots", metavar="NAMES|N", help="The network's depots.")
 @click.option("--customers", metavar="NAMES|N", help="The network's customers.")
+@click.option("--supply-chain", is_flag=True, help="A network with plants, products, periods and rules.")
+@click.option("--grids", is_flag=True, help="A supply chain with its rates and demand as grids.")
+@click.option("--plants", metavar="NAMES|N", help="The supply chain's plants.")
+@click.option("--products", metavar="NAMES|N", help="The supply chain's products.")
+@click.option("--periods", metavar="NAMES|N", help="The supply chain's periods, in order.")
 @force_option
 def new(
     path: Path,
@@ -46,15 +51,23 @@ def new(
     network: bool,
     depots: str | None,
     customers: str | None,
+    supply_chain: bool,
+    grids: bool,
+    plants: str | None,
+    products: str | None,
+    periods: str | None,
     force: bool,
 ) -> None:
     """Write a template to fill in."""
     from fbl_excel.starters import examples, templates
 
-    network = bool(network or depots or customers)
+    supply_chain = bool(supply_chain or grids or plants or products or periods)
+    network = bool(network or depots or customers or supply_chain)
     if starter + network + bool(leader or follower) > 1:
         raise click.UsageError("Choose one kind: --starter, the network options, or --leader and --follower.")
-    if network:
+    if supply_chain:
+        draft = templates.blank_chain(plants, depots, customers, products, periods, grids)
+    elif network:
         draft = templates.blank_network(depots, customers)
     else:
         draft = examples.starter() if starter else templates.blank_model(leader or "2", follower or ("2",))

@@ -27,12 +27,12 @@ from fbl_excel.running.workers import Workers
 from fbl_excel.starters.draft import Draft
 from fbl_excel.starters.examples import EXAMPLES
 from fbl_excel.starters.input_sheets import build_workbook
-from fbl_excel.starters.templates import blank_model, blank_network
+from fbl_excel.starters.templates import blank_chain, blank_model, blank_network
 from fbl_excel.version import __version__
 from fbl_excel.wording import capped, listing, quoted
 
 HOW_TO_STOP = "Hold Esc to stop." if sys.platform == "win32" else "Press Stop to stop."
-HELP = f"""1. Choose New model, New network or Open example. The Instructions sheet explains the rest.
+HELP = f"""1. Choose New model, New network, New supply chain or Open example. The Instructions sheet explains the rest.
 2. Type a rough number as lowest; most likely; highest, such as 4; 5; 7.
 3. Press Solve. The plan appears on the Solution sheet. Nothing is saved until you save.
 
@@ -143,6 +143,10 @@ def new_model(session: Session) -> None:
 
 def new_network(session: Session) -> None:
     _open(session, blank_network(), "New network")
+
+
+def new_chain(session: Session, rates: str) -> None:
+    _open(session, blank_chain(grids=rates == "grids"), "New supply chain")
 
 
 def open_example(session: Session, name: str = "supplier-distributor") -> None:

@@ -40,6 +40,10 @@ def new_network() -> None:
     _press("new_network")
 
 
+def new_chain(rates: str) -> None:
+    _press("new_chain", rates)
+
+
 def open_example(*name: str) -> None:
     _press("open_example", *name)
 

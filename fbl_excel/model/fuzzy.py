@@ -168,6 +168,15 @@ def times(number: FuzzyNumber, factor: float) -> FuzzyNumber:
     return shaped(shape, _ascending([float(f"{factor * value:.15g}") for value in number._values]))
 
 
+def plus(one: FuzzyNumber, other: FuzzyNumber) -> FuzzyNumber | None:
+    """The sum, or None if it has no shape that can be typed."""
+    one, other = (other, one) if one.is_crisp else (one, other)
+    if isinstance(one._shape, Function) or not (other.is_crisp or other._shape == one._shape):
+        return None
+    added = other._values[:1] * len(one._values) if other.is_crisp else other._values
+    return shaped(one._shape, tuple(float(f"{a + b:.15g}") for a, b in zip(one._values, added, strict=True)))
+
+
 def span(entry: Entry) -> tuple[float, float]:
     """The cut at λ = 0, quickly."""
     values = as_fuzzy(entry)._values

@@ -8,6 +8,7 @@ from typing import Literal
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
+from fbl_excel.model.roles import Roles
 from fbl_excel.model.settings import Settings
 from fbl_excel.wording import quoted
 
@@ -92,8 +93,8 @@ class Model:
     leader: Player
     followers: Mapping[str, Player]
     settings: Settings = field(default_factory=Settings)
-    # Where each constraint was typed, by its owner and name, so that a result can name the cell.
-    _cells: Mapping[tuple[str, str], str] = field(default_factory=dict, kw_only=True, compare=False, repr=False)
+    # Where its parts came from, so that a result can speak of what the planner typed.
+    _roles: Roles = field(default_factory=dict, kw_only=True, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "variables", tuple(self.variables))

@@ -1,25 +1,40 @@
-"""A distribution network, and the model that it stands for."""
+"""A supply chain as the planner lists it: sites, demands and lanes. `chain` expands it into a model."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
 
-from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
-from fbl_excel.model.model import LEADER, NO_LIMIT, Constraint, Model, Player, Variable
+from fbl_excel.model.fuzzy import Entry, as_fuzzy, span
+from fbl_excel.model.model import Model
 from fbl_excel.model.settings import Settings
+
+if TYPE_CHECKING:
+    from fbl_excel.model.chain import Chain
 
 CARRIER = "Follower"
 
 
 @dataclass(frozen=True)
-class Depot:
+class Listed:
+    """`cells` says where its figures were typed, by their columns' headers."""
+
+    _: KW_ONLY
+    cells: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Depot(Listed):
+    """A site: a depot or a plant."""
+
     name: str
     capacity: float
     stock_cost: Entry
     opening_cost: Entry | None = None
-
-    @property
-    def stock(self) -> str:
-        return f"Stock {self.name}"
+    carry_cost: Entry | None = None
+    status: Literal["open", "closed", ""] = ""
+    is_plant: bool = False
 
     @property
     def opened(self) -> str:
@@ -27,59 +42,71 @@ class Depot:
 
 
 @dataclass(frozen=True)
-class Customer:
+class Customer(Listed):
+    """One demand. A customer has one for each product and period."""
+
     name: str
     demand: Entry
+    product: str = ""
+    period: str = ""
 
 
 @dataclass(frozen=True)
-class Lane:
-    depot: str
-    customer: str
-    shipper_cost: Entry
-    carrier_cost: Entry
+class Lane(Listed):
+    """A lane into a site has no `carrier_cost`. One with a `product` replaces the general one for that product, and
+    with no `shipper_cost` it says that the product does not go this way."""
+
+    start: str
+    end: str
+    shipper_cost: Entry | None
+    carrier_cost: Entry | None
     stock_use: Entry = 1.0
     capacity: float = math.inf
+    mode: str = ""
+    product: str = ""
 
     @property
-    def name(self) -> str:
-        return f"{self.depot} to {self.customer}"
+    def is_inbound(self) -> bool:
+        return self.carrier_cost is None
+
+    @property
+    def route(self) -> tuple[str, str, str]:
+        return self.start, self.end, self.mode
 
 
 @dataclass(frozen=True)
 class Network:
-    """The shipper opens and stocks depots. The carrier then serves the customers at least cost to itself."""
+    """The shipper opens and stocks sites. The carrier then serves the customers at least cost to itself."""
 
     depots: list[Depot]
     customers: list[Customer]
     lanes: list[Lane]
+    unit: str = ""
+
+    @cached_property
+    def products(self) -> list[str]:
+        return list(dict.fromkeys(customer.product for customer in self.customers))
+
+    @cached_property
+    def periods(self) -> list[str]:
+        """In the order in which they first appear."""
+        return list(dict.fromkeys(customer.period for customer in self.customers))
+
+    @property
+    def is_plain(self) -> bool:
+        """One product and one period, with no lane into a site."""
+        return len(self.products) * len(self.periods) == 1 and not any(lane.is_inbound for lane in self.lanes)
+
+    @cached_property
+    def chain(self) -> "Chain":
+        from fbl_excel.model.chain import Chain
+
+        return Chain(self)
 
     def model(self, settings: Settings) -> Model:
-        sites = [depot for depot in self.depots if depot.opening_cost is not None]
-        variables = [
-            *(Variable(depot.stock, LEADER, upper=depot.capacity) for depot in self.depots),
-            *(Variable(depot.opened, LEADER, kind="binary") for depot in sites),
-            *(Variable(lane.name, CARRIER, upper=lane.capacity) for lane in self.lanes),
-        ]
-        costs = {depot.stock: depot.stock_cost for depot in self.depots}
-        costs |= {depot.opened: depot.opening_cost for depot in sites if depot.opening_cost is not None}
-        costs |= {lane.name: lane.shipper_cost for lane in self.lanes}
-        opening = [
-            Constraint(f"Site {d.name}", {d.stock: 1, d.opened: -min(d.capacity, NO_LIMIT)}, "<=", 0) for d in sites
-        ]
-
-        supply: dict[str, dict[str, Entry]] = {depot.name: {depot.stock: -1} for depot in self.depots}
-        demand: dict[str, dict[str, Entry]] = {customer.name: {} for customer in self.customers}
-        one = FuzzyNumber(1)
-        for lane in self.lanes:
-            supply[lane.depot][lane.name] = lane.stock_use
-            demand[lane.customer][lane.name] = one
-        rules = [Constraint(f"Supply {name}", terms, "<=", 0) for name, terms in supply.items()]
-        rules += [Constraint(f"Demand {c.name}", demand[c.name], ">=", c.demand) for c in self.customers]
-        carrier = Player("min", {lane.name: lane.carrier_cost for lane in self.lanes}, rules, name="Carrier's cost")
-        return Model(variables, Player("min", costs, opening, name="Shipper's cost"), {CARRIER: carrier}, settings)
+        return self.chain.model(settings)
 
 
 def highest(entry: Entry, lowest_level: float) -> float:
     """The most that an entry may be at the levels that count: what a demand or a stock use must be planned for."""
-    return as_fuzzy(entry).cut(lowest_level)[1]
+    return as_fuzzy(entry).cut(lowest_level)[1] if lowest_level else span(entry)[1]

@@ -13,6 +13,13 @@ class Scenario(NamedTuple):
     model: Model
 
 
+class Units(NamedTuple):
+    """What a network counts in, and the workbook's currency. Each is "" if the workbook does not say."""
+
+    quantity: str = ""
+    currency: str = ""
+
+
 @dataclass(frozen=True)
 class Study:
     model: Model
@@ -20,3 +27,4 @@ class Study:
     scenarios: list[Scenario] = field(default_factory=list)
     sweep: bool = False
     warnings: list[str] = field(default_factory=list)
+    units: Units = field(default_factory=Units)

@@ -2,7 +2,7 @@
 
 from fbl_excel.reading.cells import Doubt, Place
 from fbl_excel.reading.findings import Cell, Findings
-from fbl_excel.reading.tables.finding import Table
+from fbl_excel.reading.tables.table import Table
 from fbl_excel.wording import count, listing
 
 MOST_STALE = 10

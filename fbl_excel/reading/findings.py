@@ -15,10 +15,14 @@ MOST_SUGGESTIONS = 100
 
 
 class Cell(NamedTuple):
+    """`scale` is what its header multiplies it by. An entry that is spread over several cells has those as `parts`."""
+
     sheet: str
     row: int
     column: int
     value: Value | None = None
+    scale: float = 1.0
+    parts: "tuple[Cell, ...]" = ()
 
     @property
     def address(self) -> str:

@@ -14,7 +14,10 @@ from fbl_excel.reading.formats import is_percentage
 from fbl_excel.reading.names import key, nearest, text_of, word
 from fbl_excel.reading.settings import SETTING_WORDS
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables.finding import HEADER_DEPTH, Layout, Table, find_table, is_new, name_in
+from fbl_excel.reading.tables.checks import is_new, name_in
+from fbl_excel.reading.tables.finding import HEADER_DEPTH, find_table
+from fbl_excel.reading.tables.headings import Layout
+from fbl_excel.reading.tables.table import Table
 from fbl_excel.wording import number, quoted
 
 SCENARIOS = Layout({"Scenario": "name,scenario name"}, ["Scenario"])
@@ -39,21 +42,35 @@ class Changes(NamedTuple):
     def of_cells(self, values: Values) -> dict[Place, Change]:
         """What the changed estimates' cells would hold, for the formulas that use them."""
 
-        def replacing(cell: Cell) -> Change:
-            number = values.try_entry(cell)
-            value = number.cut(1)[0] if number and number.is_crisp else cell.value
+        def replacing(cell: Cell, home: Cell, part: int) -> Change:
+            number = values.try_entry(cell._replace(scale=cell.scale / home.scale))
+            value = cell.value if number is None else _as_cell(_part_of(number, part, len(home.parts)))
             return lambda _: value
 
-        def scaling(name: str, factor: float) -> Change:
+        def scaling(home: Cell, factor: float) -> Change:
             def change(before: Value | None) -> Value | None:
-                number = None if before is None else values.try_entry(values.estimates[name][1]._replace(value=before))
+                number = values.try_entry(Cell(*home[:3], before)) if before is not None else None
+                if before is None and home.value is None:
+                    return None
                 return Unreadable("its value is not known") if number is None else _as_cell(times(number, factor))
 
             return change
 
-        changes = {name: replacing(cell) for name, cell in self.estimates.items()}
-        changes |= {name: scaling(name, factor) for name, factor in self.factors.items()}
-        return {Place(*values.estimates[name][1][:3]): change for name, change in changes.items()}
+        changes: dict[Place, Change] = {}
+        for name in (*self.estimates, *self.factors):
+            home = values.estimates[name][1]
+            for k, part in enumerate(home.parts or [home]):
+                new = self.estimates.get(name)
+                changes[Place(*part[:3])] = replacing(new, home, k) if new else scaling(part, self.factors[name])
+        return changes
+
+
+def _part_of(number: FuzzyNumber, part: int, parts: int) -> FuzzyNumber:
+    """What one cell of an estimate that is spread over several columns would hold."""
+    if not parts:
+        return number
+    (low, high), (left, right) = number.cut(0), number.cut(1)
+    return FuzzyNumber({2: (low, high), 3: (low, (left + right) / 2, high), 4: (low, left, right, high)}[parts][part])
 
 
 def _as_cell(number: FuzzyNumber) -> Value:
@@ -105,14 +122,16 @@ def read_changes(table: Table, values: Values, findings: Findings) -> list[Chang
             continue
         changes, described = Changes(first, {}, {}, {}, ""), []
         for column in (column for column in table.others if column in filled and key(filled[column]) != "-"):
-            cell, header = Cell(table.sheet, row, column, filled[column]), text_of(table.others[column].value)
-            text = f"{header} = {_shown(cell.value)}"
+            cell, header = table.at(row, column), text_of(table.others[column].value)
+            text = f"{header} = {'; '.join(_shown(part.value) for part in cell.parts or [cell])}"
             if column in of_settings:
                 changes.settings[of_settings[column]] = cell
                 if _is_signed(cell.value) or (is_percentage(cell.value) and of_settings[column] == "time_limit"):
                     findings.problem(cell, "a setting cannot change by a percentage; type its new value")
             elif column in of_estimates and (factor := _factor(cell, of_estimates[column], values, findings)) is None:
-                changes.estimates[of_estimates[column]] = cell
+                # A new value is in the estimate's own scale, unless its header gives another.
+                scale = estimates[of_estimates[column]][1].scale if cell.scale == 1 else cell.scale
+                changes.estimates[of_estimates[column]] = cell._replace(scale=scale)
             elif column in of_estimates and factor is not None:
                 changes.factors[of_estimates[column]] = factor
                 text = f"{header} {'down' if factor < 1 else 'up'} by {number(100 * abs(factor - 1))}%"

@@ -6,7 +6,10 @@ from fbl_excel.limits import MOST_CELLS
 from fbl_excel.reading.cells import Book, too_many_cells
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import key, nearest
-from fbl_excel.reading.tables.finding import Layout, Table, find_table, refuse_others
+from fbl_excel.reading.tables.columns import settle_others
+from fbl_excel.reading.tables.finding import find_table
+from fbl_excel.reading.tables.headings import Layout
+from fbl_excel.reading.tables.table import Table
 from fbl_excel.wording import quoted
 
 PEEK_ROWS = 30
@@ -61,15 +64,17 @@ class Sheets:
         """A table that may have no columns but those of its layout."""
         table = self.table(name, layout)
         if table:
-            refuse_others(table, layout, self._findings)
+            settle_others(table, layout, self._findings)
         return table
 
     def table(self, name: str, layout: Layout, names: Collection[str] = ()) -> Table | None:
-        sheet = self.book.sheet(name)
-        self._cells += sum(map(len, sheet.rows.values()))
-        if self._cells > MOST_CELLS:
-            raise too_many_cells(name)
-        table = find_table(sheet, layout, self._findings, names)
+        return self.keep(find_table(self.book.sheet(name), layout, self._findings, names))
+
+    def keep(self, table: Table | None) -> Table | None:
+        """Note a table as one that the model is read from."""
         if table:
+            self._cells += sum(map(len, table.source.rows.values()))
+            if self._cells > MOST_CELLS:
+                raise too_many_cells(table.sheet)
             self.tables.append(table)
         return table

@@ -8,7 +8,7 @@ from itertools import chain
 from fbl_excel.errors import InputError
 from fbl_excel.model.model import Model
 from fbl_excel.model.settings import Settings
-from fbl_excel.model.study import Scenario, Study
+from fbl_excel.model.study import Scenario, Study, Units
 from fbl_excel.reading.cells import Book, Value
 from fbl_excel.reading.changed_book import ChangedBook
 from fbl_excel.reading.doubts import warn_of_doubts
@@ -16,11 +16,15 @@ from fbl_excel.reading.entries.marks import infer_mark
 from fbl_excel.reading.entries.values import ESTIMATES, Values, estimate_cells
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.matrix.form import MatrixForm
-from fbl_excel.reading.network.form import LAYOUTS, NetworkForm
+from fbl_excel.reading.measures import settle_currency
+from fbl_excel.reading.network.capacity import refuse_plain_shortage
+from fbl_excel.reading.network.form import NetworkForm
+from fbl_excel.reading.network.layouts import LISTS, network_sheets
 from fbl_excel.reading.scenarios import read_changes, scenario_table
 from fbl_excel.reading.settings import SETTINGS, decimal_mark, read_settings, setting_cells, yes_or_no
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables.finding import Table, refuse_strays
+from fbl_excel.reading.tables.checks import refuse_strays
+from fbl_excel.reading.tables.table import Table
 from fbl_excel.wording import quoted
 
 
@@ -63,9 +67,6 @@ class WorkbookReader:
         inputs = _Inputs(self._book, findings)
         self.form, sheets, estimates = inputs.form, inputs.sheets, inputs.estimates
         what_if = scenario_table(sheets, estimates, findings)
-        for table in sheets.tables:
-            refuse_strays(table, findings, estimates)
-        warn_of_doubts(sheets.tables, findings)
 
         cells = inputs.settings | self._flags
         mark = decimal_mark(cells.get("decimal_mark"), findings)
@@ -77,13 +78,17 @@ class WorkbookReader:
         settings = read_settings(cells, values, findings)
         sweep = bool(yes_or_no(cells.get("sweep"), "sweep", findings))
         model = self.form.model(values, settings)
-        if isinstance(self.form, NetworkForm) and not what_if:
+        for table in sheets.tables:
+            refuse_strays(table, findings, estimates)
+        warn_of_doubts(sheets.tables, findings)
+        units = Units(self.form.quantity, settle_currency(sheets.tables, values, findings))
+        if self.form.network and not what_if:
             # What-if runs are the way to find out how a shortage can be met, so they are let through.
-            self.form.check_capacity(1.0 if sweep else settings.lowest_level)
+            refuse_plain_shortage(self.form.network, 1.0 if sweep else settings.lowest_level, findings)
         scenarios = list(self._scenarios(what_if, sheets, model)) if what_if else []
         findings.raise_any()
         assert model
-        return Study(model, self.form.network, scenarios, sweep, findings.warnings)
+        return Study(model, self.form.network, scenarios, sweep, findings.warnings, units)
 
     def _scenarios(self, table: Table, sheets: Sheets, model: Model | None) -> Iterator[Scenario]:
         """Each is the workbook read again, with its changes and with the formulas that follow from them."""
@@ -113,25 +118,32 @@ class _Inputs:
 
     def __init__(self, book: Book, findings: Findings) -> None:
         self.sheets = Sheets(book, findings)
-        self.form = _form(self.sheets, findings)
-        self.settings = setting_cells(self.sheets.optional("Settings", SETTINGS), findings)
+        is_network = _is_network(self.sheets, findings)
         self.estimates = estimate_cells(self.sheets.optional("Estimates", ESTIMATES), findings)
+        self.form = (
+            NetworkForm(self.sheets, self.estimates, findings) if is_network else MatrixForm(self.sheets, findings)
+        )
+        self.settings = setting_cells(self.sheets.optional("Settings", SETTINGS), findings)
 
 
-def _form(sheets: Sheets, findings: Findings) -> MatrixForm | NetworkForm:
+def _is_network(sheets: Sheets, findings: Findings) -> bool:
     matrix = [title for title in ("Variables", "Leader", "Follower") if sheets.find(title, title == "Variables")]
-    network = {title: name for title in LAYOUTS if (name := sheets.find(title, plural=True))}
+    network = network_sheets(sheets)
     if not matrix and not network:
         raise NotAModel(
             "this workbook is not a model: it needs the sheets Variables, Leader and Follower, or Depots, Customers "
             "and Lanes; start from a new template"
         )
-    if len(network) > len(matrix) and not {"Variables", "Leader"}.issubset(matrix):
-        return NetworkForm(sheets, findings)
-    if len(network) == 3 and all(sheets.has_table(name, LAYOUTS[title]) for title, name in network.items()):
+    # A network may have Leader and Follower sheets too, but needs no Variables.
+    if len(network) > len(matrix) * ("Variables" in matrix or len(network) < 2) and matrix[:2] != [
+        "Variables",
+        "Leader",
+    ]:
+        return True
+    if len(network) == 3 and all(sheets.has_table(name, LISTS[title]) for title, name in network.items()):
         message = "the network sheets are not read, because the workbook has Variables and Leader sheets."
         findings.warn(Cell(network["Depots"], 0, 0), message)
-    return MatrixForm(sheets, findings)
+    return False
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import math
 
+from fbl_excel.model.roles import Role
 from fbl_excel.model.study import Study
 from fbl_excel.report.cuts import level_cell
 from fbl_excel.report.outcome import player_label
@@ -20,11 +21,14 @@ COLUMNS = [
     Column("Side"),
     Column("Binds"),
 ]
+_NONE = Role("rule", "")
 SIGNS = {"<=": "≤", ">=": "≥", "=": "="}
 
 
 def constraints_page(study: Study, result: Result) -> Page:
-    page = Page("Constraint check", [34, 13, 14, 10, 14, 14, 14, 9, 10], landscape=True, frozen_rows=4, repeated_row=4)
+    widths: list[float] = [34, 13, 14, 10, 14, 14, 14, 9, 10]
+    widths += [34] * any(role.remark for role in study.model._roles.values())
+    page = Page("Constraint check", widths, landscape=True, frozen_rows=4, repeated_row=4)
     checks, lowest = result._detail.checks, study.model.settings.lowest_level
     if not checks:
         page.open_with("The model has no constraints." if result.leader else "There is no plan to check.")
@@ -42,6 +46,7 @@ def constraints_page(study: Study, result: Result) -> Page:
         SMALL,
     )
     rows: list[list[Content]] = []
+    remarks = [study.model._roles.get((check.owner, check.name), _NONE).remark for check in checks]
     for owner, name, relation, crisp, slack in checks:
         total = slack.limit if slack.binds else slack.total
         figures = [
@@ -53,5 +58,8 @@ def constraints_page(study: Study, result: Result) -> Page:
         where = ["any", "both"] if crisp else [level_cell(slack.level), slack.side]
         state = "BROKEN" if slack.broken else "yes" if slack.binds else "no"
         rows.append([name, player_label(study, owner), *figures, *where, state])
-    page.table(COLUMNS, rows, ["F8D7DA" if c.slack.broken else "EEF2F6" if c.slack.binds else None for c in checks])
+    columns = COLUMNS
+    if any(remarks):
+        columns, rows = [*COLUMNS, Column("Patterns")], [[*row, text] for row, text in zip(rows, remarks, strict=True)]
+    page.table(columns, rows, ["F8D7DA" if c.slack.broken else "EEF2F6" if c.slack.binds else None for c in checks])
     return page

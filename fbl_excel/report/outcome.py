@@ -4,8 +4,9 @@ import math
 
 from fbl_excel.model.model import sign
 from fbl_excel.model.study import Study
+from fbl_excel.report.network import stocked_sentence
 from fbl_excel.solver.result import Result, Status
-from fbl_excel.wording import listing, number, percent
+from fbl_excel.wording import money, number, percent
 
 
 def roles(study: Study) -> tuple[str, str]:
@@ -28,8 +29,10 @@ def headline(study: Study, result: Result) -> str:
         return "The search stopped before it found a plan."
     name, (_, low, high) = study.model.leader.name, result.leader.cuts[0]
     subject = name if study.network else "The leader's objective" if name == "Objective" else f"{name} for the leader"
-    value = number(result.leader.expected)
-    figures = f"is {value}" if low == high else f"is expected to be {value}, between {number(low)} and {number(high)}"
+    value, least, most = (
+        money(x, study.units.currency if study.network else "") for x in (result.leader.expected, low, high)
+    )
+    figures = f"is {value}" if low == high else f"is expected to be {value}, between {least} and {most}"
     if result.status is Status.STOPPED:
         opening = "The search stopped early, and this is the best plan so far."
     elif result.status is Status.CONVERGED:
@@ -52,11 +55,7 @@ def explanation(study: Study, result: Result) -> str:
         return f"{result.cause} {gap}"
     if result.cause or not study.network:
         return result.cause or ""
-    used = [depot.name for depot in study.network.depots if result.variables[depot.stock] > 0]
-    depots = len(study.network.depots)
-    if len(used) == depots:
-        return "The plan stocks every depot."
-    return f"The plan stocks {len(used)} of the {depots} depots: {listing(used, 12)}." if used else ""
+    return stocked_sentence(study.network, result)
 
 
 def independence(study: Study, result: Result) -> str:

@@ -10,6 +10,7 @@ from fbl_excel.reading.cells import Area, address
 
 INK, GREY, NAVY, BLUE, ORANGE, GREEN = "1F2933", "66707A", "1F3A5F", "2F6DB5", "D9822B", "3E8E5A"
 LEADER_TINT, FOLLOWER_TINT = "DEEBF7", "FDE9D3"
+TOTAL_TINT = "EEF2F6"
 RULE = "D5DBE1"
 FONT = "Calibri"
 # Margins in inches: at the sides and the top, at the bottom, and below the footer.
@@ -136,6 +137,17 @@ class Page:
         self.tables.append(block)
         self.row = block.bottom + 1
         return block
+
+    def total(self, block: Area, summed: Sequence[int]) -> None:
+        """A row under a table, with the sums of these columns, counted from 0."""
+        rows = range(block.top + 1, block.bottom + 1)
+        for k, column in enumerate(range(block.left, block.right + 1)):
+            figures = [self.cells[row, column] for row in rows if isinstance(self.cells[row, column][0], int | float)]
+            look = max(figures, key=lambda cell: abs(cell[0]))[1] if figures else BODY  # type: ignore[arg-type]
+            whole = k in summed and len(figures) == len(rows) > 0
+            content = tidy(sum(cell[0] for cell in figures)) if whole else None if k else "Total"  # type: ignore[misc]
+            self.put(self.row, column, content, look._replace(bold=True, fill=TOTAL_TINT))
+        self.row += 1
 
     def aside(self, columns: Sequence[Column], rows: Sequence[Sequence[Content]]) -> Area:
         """A chart's points, beside the printed area."""

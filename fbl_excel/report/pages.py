@@ -10,14 +10,14 @@ from fbl_excel.reading.cells import Book
 from fbl_excel.report.answer import Answer
 from fbl_excel.report.constraints import constraints_page
 from fbl_excel.report.cuts import cuts_page
-from fbl_excel.report.network import deliveries_page
+from fbl_excel.report.network import TITLES, network_pages
 from fbl_excel.report.page import SMALL, Page
 from fbl_excel.report.search_log import log_page
 from fbl_excel.report.solution import solution_page
 from fbl_excel.report.what_if import scenarios_page, sweep_page
 
 PROBLEMS = "Input problems"
-OCCASIONAL = ("Deliveries", "Scenario comparison", "Price of caution", PROBLEMS)
+OCCASIONAL = (*TITLES, "Scenario comparison", "Price of caution", PROBLEMS)
 MARK_ROWS = 12
 
 
@@ -30,7 +30,7 @@ def result_pages(answer: Answer, book: Book) -> list[Page]:
     study, result = answer.study, answer.result
     pages = [solution_page(study, result)]
     if study.network:
-        pages.append(deliveries_page(study.network, result, study.model.settings.lowest_level))
+        pages += network_pages(study, result)
     if answer.scenarios:
         pages.append(scenarios_page(study, result, answer.scenarios))
     if answer.sweep:

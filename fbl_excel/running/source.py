@@ -1,6 +1,7 @@
 """An input file, read and ready to solve, and the output workbook that an answer makes of it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -92,12 +93,12 @@ class Destination:
 
 def _laid_out(study: Study, name: str, notes: list[str]) -> XlsxBook:
     """The workbook that a model from an MPS file is written into."""
-    from fbl_excel.starters.draft import MOST_COLUMNS, model_draft
+    from fbl_excel.starters.draft import model_draft
     from fbl_excel.starters.input_sheets import build_workbook
 
-    if len(study.model.variables) <= MOST_COLUMNS:
+    with suppress(InputError):
         return XlsxBook(Package(build_workbook(model_draft(f"Read from {name}", study.model))))
-    notes.append("The model has more variables than a sheet has columns, so the output holds only the results.")
+    notes.append("The model is too large for matrix sheets, so the output holds only the results.")
     page = Page("Source", [80])
     page.say(f"Read from {name}")
     return XlsxBook(Package(render([page])))

@@ -8,6 +8,7 @@ import numpy as np
 
 from fbl_excel import wording
 from fbl_excel.arrays import Flags
+from fbl_excel.model import shortage
 from fbl_excel.model.model import Model
 from fbl_excel.solver.adaptive import AdaptiveTree
 from fbl_excel.solver.clock import Clock, Stopped
@@ -28,9 +29,9 @@ def why_infeasible(model: Model, problem: Crisp, clock: Clock) -> str:
     try:
         return (
             _no_whole_value(problem)
-            or _Conflict(without_stand_ins(problem.centralised(), bounds=False), clock).explain()
+            or _Conflict(without_stand_ins(problem.centralised(), bounds=False), clock).explain(model)
             or _no_optimum(model, scaled(problem), clock)
-            or _no_reply(problem, clock)
+            or _no_reply(model, problem, clock)
         )
     except Stopped:
         return "No plan meets all the constraints with an optimal reply. There was no time left to find the cause."
@@ -60,6 +61,11 @@ def _named(family: Family) -> str:
     return f"{quoted(family.constraint.name)} ({family.owner})"
 
 
+def _described(model: Model, family: Family) -> str:
+    role = model._roles.get((family.owner, family.constraint.name))
+    return shortage.described(role) if role else quoted(family.constraint.name)
+
+
 def _no_whole_value(problem: Crisp) -> str:
     names = [quoted(problem.names[j]) for j in np.flatnonzero(problem.lower > problem.upper)]
     return f"No whole number lies between the Min and the Max of {listing(names)}. Widen them." if names else ""
@@ -74,22 +80,29 @@ class _Conflict:
         bounds = (problem.lower, problem.upper)
         self._lp = Lp(problem.matrix, (self._floor, self._limit), bounds, problem.cost, clock)
 
-    def explain(self) -> str:
+    def explain(self, model: Model) -> str:
         problem = self._problem
         every = list(range(len(problem.limit)))
         if not self._clashes(every):
             self._whole = bool(problem.integer.any())
             if not self._whole or not self._clashes(every):
                 return ""
+        elif len(suspects := self._lp.proof()) and self._clashes(suspects.tolist()):
+            # Only the rows of HiGHS's own proof need be sifted, which in a large model are few.
+            kept = _rows_of(problem, [problem.origins[i].family for i in suspects.tolist()])
+            if not kept.all():
+                return _Conflict(problem.take_rows(kept), self._clock).explain(model)
         families = list(dict.fromkeys(origin.family for origin in problem.origins))
         families = _minimal(families, lambda some: self._clashes(np.flatnonzero(_rows_of(problem, some)).tolist()))
         rows = _minimal(np.flatnonzero(_rows_of(problem, families)).tolist(), self._clashes)
         bounds = self._bounds_involved(rows)
+        if text := shortage.explain(model, [(family.owner, family.constraint) for family in families], bounds):
+            return text
 
         origins = [problem.origins[i] for i in rows]
         parts = [_at_levels(family, [o for o in origins if o.family is family]) for family in families]
         text = f"These cannot hold together: {listing(parts)}" if len(parts) > 1 else f"{listing(parts)} cannot be met"
-        text += f", given {listing(bounds)}" if bounds else ""
+        text += f", given {listing(f'the {end} of {quoted(name)}' for end, name in bounds)}" if bounds else ""
         text += ", in whole numbers." if self._whole else "."
         for family in families:
             if family.equal and sum(origin.family is family for origin in origins) > 1:
@@ -110,7 +123,7 @@ class _Conflict:
             return outcome is Outcome.INFEASIBLE
         return self._lp.solve() is Outcome.INFEASIBLE
 
-    def _bounds_involved(self, rows: list[int]) -> list[str]:
+    def _bounds_involved(self, rows: list[int]) -> list[tuple[str, str]]:
         """The bounds that the conflict needs. A Min of 0 goes without saying, unless it is all there is to say."""
         problem = self._problem
         used = np.unique(problem.matrix.column[np.isin(problem.matrix.row, rows)]).tolist()
@@ -124,7 +137,7 @@ class _Conflict:
             self._lp.set_columns(ends["Min"], ends["Max"])
             return self._clashes(rows)
 
-        return [f"the {end} of {quoted(problem.names[j])}" for end, j in _minimal(bounds, clashes)]
+        return [(end, problem.names[j]) for end, j in _minimal(bounds, clashes)]
 
 
 def _at_levels(family: Family, origins: list[Origin]) -> str:
@@ -152,7 +165,7 @@ def _no_optimum(model: Model, problem: Crisp, clock: Clock) -> str:
     )
 
 
-def _no_reply(problem: Crisp, clock: Clock) -> str:
+def _no_reply(model: Model, problem: Crisp, clock: Clock) -> str:
     """The constraints can hold, but never at an optimal reply."""
     replied = problem.matrix.rows_using(problem.owner > 0)
     ignored = ~replied | ((problem.row_owner == 0) & (not problem.obeys))
@@ -165,7 +178,8 @@ def _no_reply(problem: Crisp, clock: Clock) -> str:
     needed = _minimal(families, no_plan)
     # A reply can break only a row that has a follower's variable in it. The others just narrow the leader's choice.
     broken = [family for family in needed if (replied & _rows_of(problem, [family])).any()]
-    narrowing = listing(quoted(family.constraint.name) for family in needed if family not in broken)
+    names = {family: _described(model, family) for family in needed}
+    narrowing = listing(dict.fromkeys(names[family] for family in needed if family not in broken))
     whatever = "hatever the leader decides" + (f" within {narrowing}" if narrowing else "")
     if not broken and len(problem.followers) > 1:
         return (
@@ -177,7 +191,7 @@ def _no_reply(problem: Crisp, clock: Clock) -> str:
     which = "the leader's" if len(broken) == 1 else "at least one of the leader's"
     return (
         f"W{whatever}, the follower's best reply breaks {which} "
-        f"{listing(quoted(family.constraint.name) for family in broken)}. "
+        f"{listing(names[family] for family in broken)}. "
         f"Loosen {'one of them' if narrowing else 'it'}, "
         'or set "Follower obeys leader constraints" to yes if the leader can enforce it.'
     )

@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fbl_excel.arrays import Flags, Floats
+from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.sparse import Sparse
 
@@ -156,6 +156,11 @@ class Lp:
         status, found, ray = self.highs.getPrimalRay()
         size = np.abs(ray).max(initial=0) if found and status != REFUSED else 0
         return ray / size if size > 0 else None
+
+    def proof(self) -> Ints:
+        """After INFEASIBLE: rows that cannot hold together, though maybe not the fewest. Empty if none are known."""
+        status, found, ray = self.highs.getDualRay()
+        return np.flatnonzero(np.abs(ray) > TINY) if found and status != REFUSED else np.empty(0, np.intp)
 
     def _is_doubtful(self) -> bool:
         """HiGHS also says infeasible when all that is left is rounding from a detour by way of huge bounds."""

@@ -68,7 +68,7 @@ class Interpreter:
             if (slack := rule.against_the_grain(self._plan)) and not rule.worst(self._plan).broken
         ]
         for rule, slack in risks[:MOST_ROUGH_ROWS]:
-            cell = self._model._cells.get((rule.owner, rule.constraint.name))
+            cell = self._cell(rule)
             ends = ("high", "low") if slack.side == "right" else ("low", "high")
             self.warnings.append(
                 f"{cell + ': ' if cell else ''}{quoted(rule.constraint.name)} is rough on both sides, and the plan "
@@ -77,8 +77,12 @@ class Interpreter:
                 + ("" if rule.equal else f" To be safe from that, type the Limit as {number(slack.limit)}.")
             )
         if rest := [rule for rule, _ in risks[MOST_ROUGH_ROWS:]]:
-            names = (self._model._cells.get((r.owner, r.constraint.name), quoted(r.constraint.name)) for r in rest)
+            names = (self._cell(r) or quoted(r.constraint.name) for r in rest)
             self.warnings.append(f"In the same way, the plan could break {listing(names)}.")
+
+    def _cell(self, rule: Rule) -> str:
+        role = self._model._roles.get((rule.owner, rule.constraint.name))
+        return role.cell if role else ""
 
     def _tied(self) -> bool:
         """Whether a constraint that one follower respects has another's variables in it."""

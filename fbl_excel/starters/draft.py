@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fbl_excel.errors import InputError
+from fbl_excel.limits import MOST_MATRIX_CELLS
 from fbl_excel.model.fuzzy import Entry, as_fuzzy, span
 from fbl_excel.model.model import NO_LIMIT, Model
 from fbl_excel.model.settings import LABELS, Settings
@@ -16,6 +17,7 @@ Rows = list[list[Content]]
 Slot = tuple[str, str, str]
 VARIABLE_HEADERS = ["Name", "Decided by", "Min", "Max", "Type", "Unit", "Note"]
 MATRIX_TAIL = ["Relation", "Limit", "Constant", "Note"]
+CORNER = "From / To"
 # A sheet has 16,384 columns, and a few are needed for other things.
 MOST_COLUMNS = 16_370
 
@@ -73,6 +75,12 @@ def model_draft(title: str, model: Model, named: Mapping[Slot, str] = {}) -> Dra
     if len(model.variables) > MOST_COLUMNS:
         raise InputError(
             f"a sheet has room for {MOST_COLUMNS:,} variables, and this model has {len(model.variables):,}"
+        )
+    cells_needed = len(model.variables) * sum(1 + len(player.constraints) for player in model.players.values())
+    if cells_needed > MOST_MATRIX_CELLS:
+        raise InputError(
+            f"matrix sheets for this model would span {cells_needed:,} cells, and the limit is {MOST_MATRIX_CELLS:,}; "
+            "keep it in its present form, or export it as MPS + AUX"
         )
     places = {variable.name: k for k, variable in enumerate(model.variables)}
     variables: Rows = [[*VARIABLE_HEADERS]]

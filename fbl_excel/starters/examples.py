@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from fbl_excel.report.page import Content
-from fbl_excel.starters.draft import VARIABLE_HEADERS, Draft, Rows, matrix
-from fbl_excel.starters.templates import network_tables
+from fbl_excel.starters.draft import CORNER, VARIABLE_HEADERS, Draft, Rows, matrix
+from fbl_excel.starters.templates import chain_tables, network_tables
 
 # An empty cell.
 _: Content = None
@@ -136,6 +136,10 @@ def supplier_distributor() -> Draft:
     )
 
 
+def _rough(rate: float, below: float, above: float) -> str:
+    return f"{rate * (1 - below):.4g}; {rate}; {rate * (1 + above):.4g}"
+
+
 def _depot_network(towns: dict[str, Content], derby: Content) -> dict[str, Rows]:
     # Pounds for one pallet, to the shipper and to the carrier, for each town in turn.
     rates = {
@@ -145,11 +149,8 @@ def _depot_network(towns: dict[str, Content], derby: Content) -> dict[str, Rows]
         "Luton": [(49, 43), (46, 33), (30, 19), (39, 26), (16, 8), (27, 20)],
     }
 
-    def rough(rate: float, below: float, above: float) -> str:
-        return f"{rate * (1 - below):.4g}; {rate}; {rate * (1 + above):.4g}"
-
     lanes: Rows = [
-        [depot, town, rough(ours, 0.05, 0.1), rough(theirs, 0.1, 0.15), "1; 1.01; 1.03"]
+        [depot, town, _rough(ours, 0.05, 0.1), _rough(theirs, 0.1, 0.15), "1; 1.01; 1.03"]
         for depot, row in rates.items()
         for town, (ours, theirs) in zip(towns, row, strict=True)
     ]
@@ -247,7 +248,59 @@ def two_carriers() -> Draft:
     return Draft("Two carriers", tables, about)
 
 
+def supply_chain() -> Draft:
+    seasons = {"Water": (0.9, 1.6, 0.8, 0.6), "Juice": (1.0, 1.1, 0.9, 1.2)}
+    # Pallets of water and of juice in an average season.
+    towns = {
+        "Glasgow": (210, 120),
+        "Leeds": (300, 170),
+        "Birmingham": (380, 210),
+        "Bristol": (230, 140),
+        "London": (640, 390),
+    }
+    needs = {
+        (town, goods): {
+            season: "; ".join(str(5 * round(usual * factor * part / 5)) for part in (0.85, 1, 1.15))
+            for season, factor in zip(("Spring", "Summer", "Autumn", "Winter"), seasons[goods], strict=True)
+        }
+        for town, amounts in towns.items()
+        for goods, usual in zip(seasons, amounts, strict=True)
+    }
+    inbound = {
+        "Buxton": {"Warrington": 7, "Daventry": 11, "Reading": 19},
+        "Hereford": {"Warrington": 15, "Daventry": 12, "Reading": 13},
+    }
+    # Pounds for one pallet, to the shipper and to the carrier, for each town in turn.
+    outbound: dict[str, list[tuple[int, int]]] = {
+        "Warrington": [(38, 31), (16, 15), (21, 12), (35, 27), (44, 35)],
+        "Daventry": [(58, 46), (29, 12), (12, 16), (27, 19), (22, 24)],
+        "Reading": [(71, 58), (42, 33), (26, 20), (19, 21), (13, 16)],
+    }
+    rates: dict[tuple[str, str], tuple[Content, Content]] = {
+        (plant, depot): (_rough(rate, 0.05, 0.1), _) for plant, row in inbound.items() for depot, rate in row.items()
+    }
+    for depot, row in outbound.items():
+        pairs = zip(towns, row, strict=True)
+        rates |= {(depot, town): (_rough(ours, 0.05, 0.1), theirs) for town, (ours, theirs) in pairs}
+    plants: Rows = [["Buxton", 2300, "58; 60; 65"], ["Hereford", 1600, "62; 64; 68"]]
+    depots: Rows = [
+        ["Warrington", 2100, 5, "16000; 18000; 21000", 4],
+        ["Daventry", 2200, 4, "14000; 15000; 18000", 3],
+        ["Reading", 2000, 7, "19000; 21000; 25000", 6],
+    ]
+    tables = chain_tables(plants, depots, needs, rates, grids=True)
+    tables["Demand"][0][0], tables["Shipper cost"][0][0] = "Customer (pallets)", f"{CORNER} (£ per pallet)"
+    tables["Leader"] = [["Name", "Open *", "Relation", "Limit", "Note"], ["At most two depots", 1, "<=", 2, _]]
+    about = [
+        "A drinks maker bottles water and juice at two plants, and may lease two of three depots for the year. Summer "
+        "needs more than the plants can make, so spring stock is carried over. A carrier serves five cities from "
+        "whichever depot has stock and is cheapest for itself, which is not always the cheapest for the maker: it "
+        "would serve Leeds from Daventry, and so the maker does better to lease Reading. The figures are made up."
+    ]
+    return Draft("A drinks supply chain", tables, about)
+
+
 EXAMPLES: dict[str, Callable[[], Draft]] = {
     make.__name__.replace("_", "-"): make
-    for make in (textbook, curved, supplier_distributor, depots_carrier, two_carriers, what_if)
+    for make in (textbook, curved, supplier_distributor, depots_carrier, supply_chain, two_carriers, what_if)
 }

@@ -2,17 +2,30 @@
 
 from typing import Any
 
-from openpyxl import Workbook
 from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import PatternFill
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from fbl_excel.files.output.render import Styler, draw_page, fit_to_page, put, saved
+from fbl_excel.files.output.canvas import Canvas
+from fbl_excel.files.output.render import draw_page, fit_to_page
 from fbl_excel.model.model import LEADER
 from fbl_excel.reading.cells import address, column_letters
+from fbl_excel.reading.matrix.form import FOLLOWER
 from fbl_excel.report.page import BLUE, FOLLOWER_TINT, GREY, HEADER, LEADER_TINT, ORANGE, TITLE, Content, Look
-from fbl_excel.starters.draft import MATRIX_TAIL, Draft, Rows, settings_rows
+from fbl_excel.starters.draft import CORNER, MATRIX_TAIL, Draft, Rows, settings_rows
+from fbl_excel.starters.hints import (
+    CHAIN_PURPOSES,
+    CHOICES,
+    HINTS,
+    MATRIX_PURPOSE,
+    NAMING,
+    NETWORK_PURPOSES,
+    PATTERN,
+    PURPOSES,
+    ROUGH,
+    SETTING_CHOICES,
+)
 from fbl_excel.starters.instructions import instructions_page
 
 HEADER_ROW = 4
@@ -23,43 +36,6 @@ MOST_RULED_CELLS = 100_000
 STRONG = {True: BLUE, False: "B9631A"}
 TINT = {True: LEADER_TINT, False: FOLLOWER_TINT}
 CELL = Look(ruled=True, boxed=True)
-ROUGH = (
-    "A number (5), or lowest; most likely; highest (4; 5; 7), or an estimate's name. With a leading minus: (-7; -5; -4)"
-)
-PURPOSES = {
-    "Variables": "One row for each decision. An empty Min is 0, and an empty Max is no limit.",
-    "Settings": "The defaults suit most models.",
-    "Estimates": "Optional. Name a rough number here, and type its name in any other cell.",
-    "Scenarios": (
-        "Optional. One what-if a row. Head a column with an estimate or a setting; an empty cell keeps its value."
-    ),
-    "Depots": "Stock cost is for one unit. With an Opening cost, the depot may also stay closed.",
-    "Customers": "Every customer's demand is met in full.",
-    "Lanes": (
-        "Costs are for one unit delivered. Stock use is the stock that one unit takes (1 if empty). Capacity is "
-        "optional."
-    ),
-}
-MATRIX_PURPOSE = (
-    "One objective row (min or max), then the constraints. Blue columns are the leader's decisions, orange ones a "
-    "follower's."
-)
-HINTS = {
-    "Min": "One number. Empty is 0; none allows any negative value.",
-    "Max": "One number. Empty is no limit.",
-    "Capacity": "One number.",
-    "Constant": "Optional, in the objective row only: a fixed amount to add.",
-    **dict.fromkeys(
-        ["Limit", "Demand", "Stock cost", "Opening cost", "Shipper cost", "Carrier cost", "Stock use"], ROUGH
-    ),
-}
-CHOICES = {"Type": "continuous,integer,binary", "Relation": "<=,>=,=,min,max"}
-SETTING_CHOICES = {
-    "Method": "adaptive,classic",
-    "Follower obeys leader constraints": "yes,no",
-    "Decimal mark": "auto,point,comma",
-    "Sweep Lowest λ": "yes,no",
-}
 # Lists on other sheets, by defined name: the sheet and its column.
 LISTS = {
     "VariableNames": ("Variables", "A"),
@@ -70,41 +46,45 @@ LISTS = {
 
 
 def build_workbook(draft: Draft) -> bytes:
-    book, styler = Workbook(), Styler()
-    book.remove(book.worksheets[0])
-    draw_page(book, instructions_page(draft), styler)
+    canvas = Canvas()
+    book = canvas.book
+    draw_page(canvas, instructions_page(draft))
     optional: dict[str, Rows] = {"Estimates": [["Name", "Value", "Note"]], "Scenarios": [["Scenario", "Lowest λ"]]}
     tables = {name: rows for name, rows in draft.tables.items() if name not in optional}
     tables["Settings"] = settings_rows(draft.settings)
     tables |= {name: draft.tables.get(name, rows) for name, rows in optional.items()}
     leaders = {row[0]: row[1] == LEADER for row in tables.get("Variables", [])[1:]}
-    players = [name for name in tables if name not in PURPOSES]
+    is_matrix_form = "Variables" in tables
+    purposes = PURPOSES | ({} if is_matrix_form else NETWORK_PURPOSES | (CHAIN_PURPOSES if "Plants" in tables else {}))
+    players = [name for name in tables if name not in purposes or name in (LEADER, FOLLOWER)]
     for name, rows in tables.items():
-        _InputSheet(book.create_sheet(name), rows, styler, leaders, players).draw()
+        _InputSheet(book.create_sheet(name), rows, canvas, leaders, players).draw(purposes.get(name, MATRIX_PURPOSE))
     for name, (sheet, column) in LISTS.items():
-        if sheet in tables:
+        if sheet in tables and "Plants" not in tables:
             place = f"{sheet}!${column}${HEADER_ROW + 1}:${column}${HEADER_ROW + len(tables[sheet]) + REACH}"
             book.defined_names[name] = DefinedName(name, attr_text=place)
-    return saved(book)
+    return canvas.saved()
 
 
 class _InputSheet:
     def __init__(
-        self, sheet: Any, rows: Rows, styler: Styler, leaders: dict[Content, bool], players: list[str]
+        self, sheet: Any, rows: Rows, canvas: Canvas, leaders: dict[Content, bool], players: list[str]
     ) -> None:
-        self._sheet, self._styler, self._leaders, self._players = sheet, styler, leaders, players
+        self._sheet, self._canvas, self._leaders, self._players = sheet, canvas, leaders, players
         self._name: str = sheet.title
         self._is_matrix = self._name in players
-        if self._is_matrix or self._name == "Scenarios":
-            at = len(rows[0]) - len(MATRIX_TAIL) * self._is_matrix
+        self._has_objective = self._is_matrix and "Constant" in rows[0]
+        self._is_grid = str(rows[0][0]).startswith((CORNER, "Customer")) and not self._is_matrix
+        if self._is_matrix or self._is_grid or self._name == "Scenarios":
+            at = self._tail = rows[0].index("Relation") if self._is_matrix else len(rows[0])
             rows = [[*row[:at], *[None] * SPARE_COLUMNS, *row[at:]] for row in rows]
         self._header, self._body = rows[0], rows[1:]
         self._last = HEADER_ROW + len(self._body) + REACH
 
-    def draw(self) -> None:
+    def draw(self, purpose: str) -> None:
         sheet = self._sheet
-        self._styler.apply(put(sheet, 1, 1, self._name), TITLE._replace(wrap=False))
-        self._styler.apply(put(sheet, 2, 1, PURPOSES.get(self._name, MATRIX_PURPOSE)), Look(size=10, colour=GREY))
+        self._canvas.put(sheet, 1, 1, self._name, TITLE._replace(wrap=False))
+        self._canvas.put(sheet, 2, 1, purpose, Look(size=10, colour=GREY))
         sheet.row_dimensions[1].height, sheet.row_dimensions[3].height, sheet.row_dimensions[HEADER_ROW].height = (
             24,
             6,
@@ -114,7 +94,9 @@ class _InputSheet:
         ruled = len(self._header) * len(self._body) <= MOST_RULED_CELLS
         for column, header in enumerate(self._header, 1):
             self._column(column, header, [row[column - 1] for row in self._body + blank], ruled)
-        if self._is_matrix:
+        if self._is_grid:
+            self._validate(f"B{HEADER_ROW + 1}:{address(self._last, len(self._header))}", None, ROUGH)
+        elif self._is_matrix:
             self._help_with_variables()
             sheet.sheet_properties.tabColor = f"FF{BLUE if self._name == LEADER else ORANGE}"
         elif self._name == "Variables":
@@ -124,7 +106,7 @@ class _InputSheet:
                 if label in SETTING_CHOICES:
                     self._validate(f"B{row}", f'"{SETTING_CHOICES[str(label)]}"')
         sheet.sheet_view.showGridLines = False
-        sheet.freeze_panes = address(HEADER_ROW + 1, 2 if self._is_matrix else 1)
+        sheet.freeze_panes = address(HEADER_ROW + 1, 2 if self._is_matrix or self._is_grid else 1)
         fit_to_page(sheet, landscape=True)
 
     def _column(self, column: int, header: Content, values: list[Content], ruled: bool) -> None:
@@ -136,37 +118,42 @@ class _InputSheet:
             if header
             else HEADER._replace(fill="9AA5B1")
         )
-        self._styler.apply(put(self._sheet, HEADER_ROW, column, header), head._replace(boxed=True))
+        self._canvas.put(self._sheet, HEADER_ROW, column, header, head._replace(boxed=True))
         # In a Text cell, "=" and names such as 1-2 stay as typed.
-        look = CELL._replace(number_format="@") if header in ("Relation", "Name", "From", "To", "Scenario") else CELL
+        look = CELL._replace(number_format="@") if header in NAMING or column == 1 else CELL
         look = look._replace(
             fill=None if leads is None else TINT[leads], colour=GREY if header == "Note" else look.colour
         )
+        first = look._replace(bold=self._has_objective)
         for row, value in enumerate(values, HEADER_ROW + 1):
             if ruled or value is not None:
-                goal = self._is_matrix and row == HEADER_ROW + 1
-                self._styler.apply(put(self._sheet, row, column, value), look._replace(bold=goal))
+                self._canvas.put(self._sheet, row, column, value, first if row == HEADER_ROW + 1 else look)
         longest = max(len(value) if isinstance(value, str) else 6 for value in [*values, *str(header or "").split()])
         least = 24 if column == 1 or header == "Note" else 12 if header in MATRIX_TAIL else 15
         self._sheet.column_dimensions[column_letters(column)].width = min(max(longest + 4, least), 100)
 
         cells = f"{address(HEADER_ROW + 1, column)}:{address(self._last, column)}"
-        if leads is not None or not isinstance(header, str):
+        if leads is not None or not isinstance(header, str) or self._is_grid:
             return
-        if header in CHOICES:
+        if header == "Relation" and not self._has_objective:
+            self._validate(cells, '"<=,>=,="')
+        elif header in CHOICES:
             self._validate(cells, f'"{CHOICES[header]}"')
         elif header == "Decided by" and len(owners := ",".join(self._players)) < 250 and '"' not in owners:
             self._validate(cells, f'"{owners}"', "Leader, or the name of a follower's sheet.")
-        elif header in ("From", "To"):
+        elif header in ("From", "To") and "Mode" not in self._header:
             self._validate(cells, "DepotNames" if header == "From" else "CustomerNames")
         elif header in HINTS or (self._name, header) == ("Estimates", "Value"):
             self._validate(cells, None, HINTS.get(header, ROUGH))
 
     def _help_with_variables(self) -> None:
-        last = len(self._header) - len(MATRIX_TAIL)
+        last = self._tail + SPARE_COLUMNS
         headers = f"B{HEADER_ROW}:{address(HEADER_ROW, last)}"
-        self._validate(headers, "VariableNames", "Pick a variable from the Variables sheet.")
         self._validate(f"B{HEADER_ROW + 1}:{address(self._last, last)}", None, ROUGH)
+        if not self._has_objective:
+            self._validate(headers, None, PATTERN)
+            return
+        self._validate(headers, "VariableNames", "Pick a variable from the Variables sheet.")
         owner = f"INDEX(VariableOwners,MATCH(B${HEADER_ROW},VariableNames,0))"
         self._colour(headers, owner, STRONG)
         self._colour(f"B{HEADER_ROW + 1}:{address(HEADER_ROW + len(self._body) + SPARE_ROWS, last)}", owner, TINT)

@@ -23,13 +23,25 @@ NETWORK_STEPS = [
 ]
 NETWORK_GROWTH = [
     "A depot, a customer or a lane: type in the next empty row.",
-    "Constraints of your own: expand the network into matrix sheets, with Convert on the ribbon or fbl-excel convert.",
+    "Plants, products, periods and rules of your own: start from the supply chain template.",
+]
+CHAIN_STEPS = [
+    "1. List your Plants and Depots, and give the demand of each customer by product and period. Leave empty what you "
+    "do not have. Give a site an Opening cost if opening it is a yes/no decision.",
+    "2. Give each lane's cost for one unit. You (the shipper) decide what goes into your own sites. The carrier then "
+    "serves the customers by the lanes that are cheapest for itself, so those lanes have its cost too.",
+]
+CHAIN_GROWTH = [
+    "A place, a product or a period: type in the next empty row or column, with the same spelling everywhere.",
+    "A rule: on Leader or Follower, head a column with a decision or a pattern. For at most two depots, put 1 under "
+    "Open *, then <= and 2. The Solution sheet lists the names of all decisions.",
+    "Your own lists and grids: paste them in. Totals, a row of units and columns of your own may stay.",
 ]
 SOLVE = "3. Press Solve on the ribbon, or run: fbl-excel in.xlsx out.xlsx. The result appears on new sheets."
 WHAT_IF = "What-if: name a rough number on Estimates and use the name in any cell. On Scenarios, change it row by row."
 ENTRIES: list[list[Content]] = [
     ["5", "Exactly 5."],
-    ["4; 7", "Anywhere from 4 to 7."],
+    ["4; 7", "Anywhere from 4 to 7. So is 4 to 7."],
     ["4; 5; 7", "At least 4, most likely 5, at most 7."],
     ["4; 5; 6; 8", "At least 4, most likely 5 to 6, at most 8."],
     ["100 ± 10%", "Most likely 100, give or take 10%. You can type +/- for ±."],
@@ -41,17 +53,19 @@ ENTRIES: list[list[Content]] = [
 
 
 def instructions_page(draft: Draft) -> Page:
-    network = "Depots" in draft.tables
+    steps, growth = MATRIX_STEPS, MATRIX_GROWTH
+    if "Variables" not in draft.tables:
+        steps, growth = (CHAIN_STEPS, CHAIN_GROWTH) if "Plants" in draft.tables else (NETWORK_STEPS, NETWORK_GROWTH)
     page = Page("Instructions", [28, 80], tab_colour=GREY)
     page.say(draft.title, TITLE)
     for paragraph in draft.about:
         page.say(paragraph)
     page.heading("How to use this workbook")
-    for step in [*(NETWORK_STEPS if network else MATRIX_STEPS), SOLVE]:
+    for step in [*steps, SOLVE]:
         page.say(step)
     page.heading("How to type a rough number")
     page.table([Column("Type this"), Column("It means")], ENTRIES)
     page.heading("How to add more")
-    for way in [*(NETWORK_GROWTH if network else MATRIX_GROWTH), WHAT_IF]:
+    for way in [*growth, WHAT_IF]:
         page.say(way)
     return page

@@ -2,17 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import product
 
 from fbl_excel.errors import InputError
-from fbl_excel.limits import MOST_VARIABLES
+from fbl_excel.limits import MOST_NETWORK_VARIABLES, MOST_VARIABLES
 from fbl_excel.model.model import LEADER
 from fbl_excel.reading.matrix.form import FOLLOWER
 from fbl_excel.reading.matrix.player_sheet import RESERVED
 from fbl_excel.reading.names import key, text_of
-from fbl_excel.starters.draft import MOST_COLUMNS, VARIABLE_HEADERS, Draft, Rows, matrix
+from fbl_excel.report.page import Content
+from fbl_excel.starters.draft import CORNER, MOST_COLUMNS, VARIABLE_HEADERS, Draft, Rows, matrix
 from fbl_excel.wording import quoted
 
+_EMPTY: Content = None
 _OTHER_SHEETS = {
     "instructions",
     "variables",
@@ -68,14 +71,15 @@ def blank_model(leader: str = "2", followers: Sequence[str] = ("2",)) -> Draft:
     return Draft("A leader/follower model", {"Variables": [[*VARIABLE_HEADERS], *rows], **players})
 
 
-def network_tables(depots: Rows, customers: Rows, lanes: Rows) -> dict[str, Rows]:
-    def table(headers: list[str], rows: Rows) -> Rows:
-        return [[*headers, "Note"], *([*row, *[None] * (len(headers) + 1 - len(row))] for row in rows)]
+def _listed(headers: list[str], rows: Rows) -> Rows:
+    return [[*headers, "Note"], *([*row, *[None] * (len(headers) + 1 - len(row))] for row in rows)]
 
+
+def network_tables(depots: Rows, customers: Rows, lanes: Rows) -> dict[str, Rows]:
     return {
-        "Depots": table(["Name", "Capacity", "Stock cost", "Opening cost"], depots),
-        "Customers": table(["Name", "Demand"], customers),
-        "Lanes": table(["From", "To", "Shipper cost", "Carrier cost", "Stock use", "Capacity"], lanes),
+        "Depots": _listed(["Name", "Capacity", "Stock cost", "Opening cost"], depots),
+        "Customers": _listed(["Name", "Demand"], customers),
+        "Lanes": _listed(["From", "To", "Shipper cost", "Carrier cost", "Stock use", "Capacity"], lanes),
     }
 
 
@@ -90,3 +94,64 @@ def blank_network(depots: str | None = None, customers: str | None = None) -> Dr
         raise InputError(f"the limit is {MOST_VARIABLES:,} lanes; name fewer depots or customers")
     lanes: Rows = [[site, place] for site in sites for place in places]
     return Draft("A distribution network", network_tables([[s] for s in sites], [[p] for p in places], lanes))
+
+
+def blank_chain(
+    plants: str | None = None,
+    depots: str | None = None,
+    customers: str | None = None,
+    products: str | None = None,
+    periods: str | None = None,
+    grids: bool = False,
+) -> Draft:
+    """Every plant gets a lane to every depot, and every depot to every customer. Grids need names to stand on, so
+    they get some if none are given."""
+    specs = {"Plant ": plants, "Depot ": depots, "Customer ": customers, "Product ": products, "Period ": periods}
+    if grids and not any(specs.values()):
+        specs = dict(zip(specs, ("1", "2", "3", "2", "2"), strict=True))
+    makers, sites, places, goods, times = (_names(spec, stem) if spec else [] for stem, spec in specs.items())
+    for names in (makers + sites, places, goods, times):
+        _refuse_repeats(names, set())
+    if (
+        max(len(sites), 1) * (len(makers) + len(places)) * max(len(goods), 1) * max(len(times), 1)
+        > MOST_NETWORK_VARIABLES
+    ):
+        raise InputError(f"the limit is {MOST_NETWORK_VARIABLES:,} decisions; name fewer places, products or periods")
+    rates: dict[tuple[str, str], tuple[Content, Content]] = dict.fromkeys(
+        [*product(makers, sites), *product(sites or makers, places)], (None, None)
+    )
+    needs = {spot: dict.fromkeys(times or [""], _EMPTY) for spot in product(places, goods or [""])}
+    lists: list[Rows] = [[[name] for name in names] for names in (makers, sites)]
+    return Draft("A supply chain", chain_tables(lists[0], lists[1], needs, rates, grids))
+
+
+def chain_tables(
+    plants: Rows,
+    depots: Rows,
+    needs: Mapping[tuple[str, str], Mapping[str, Content]],
+    rates: Mapping[tuple[str, str], tuple[Content, Content]],
+    grids: bool,
+) -> dict[str, Rows]:
+    """`needs` are by customer and product, and then by period. `rates` are the shipper's and the carrier's."""
+    headers = ["Name", "Capacity", "Stock cost", "Opening cost", "Carry-over cost", "Status"]
+    tables = {"Plants": _listed(headers, plants), "Depots": _listed(headers, depots)}
+    if grids:
+        periods = [period or "Period 1" for period in next(iter(needs.values()), [""])]
+        rows: Rows = [[name, goods or None, *amounts.values()] for (name, goods), amounts in needs.items()]
+        tables["Demand"] = [["Customer", "Product", *periods], *rows]
+        sites = {row[0] for row in depots}
+        for k, title in enumerate(("Shipper cost", "Carrier cost")):
+            own = [way for way in rates if k == 0 or way[1] not in sites]
+            starts, ends = (list(dict.fromkeys(way[end] for way in own)) for end in (0, 1))
+            rows = [[start, *(rates.get((start, end), (None, None))[k] for end in ends)] for start in starts]
+            tables[title] = [[CORNER, *ends], *rows]
+    else:
+        rows = [
+            [name, goods or None, when or None, need]
+            for (name, goods), by in needs.items()
+            for when, need in by.items()
+        ]
+        tables["Customers"] = _listed(["Name", "Product", "Period", "Demand"], rows)
+        headers = ["From", "To", "Shipper cost", "Carrier cost", "Mode", "Product", "Stock use", "Capacity"]
+        tables["Lanes"] = _listed(headers, [[*way, *costs] for way, costs in rates.items()])
+    return tables | {owner: _listed(["Name", "Relation", "Limit"], []) for owner in (LEADER, FOLLOWER)}

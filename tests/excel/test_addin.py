@@ -49,7 +49,7 @@ def test_the_ribbon(addin, controls):
     assert {"Check", "New model", "Open example", "Help"} < {control.get("label") for control in controls}
     assert all(control.get("screentip") and control.get("supertip") for control in controls)
     assert len({control.get("id") for control in controls}) == len(controls)
-    assert {control.get("tag") for control in controls} - {None} < set(EXAMPLES)
+    assert {control.get("tag") for control in controls} - {None, "list", "grids"} < set(EXAMPLES)
 
 
 def test_each_action_has_its_callback_and_each_entry_point_exists(modules, controls):

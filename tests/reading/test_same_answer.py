@@ -161,6 +161,6 @@ def test_thousands_in_a_workbook_of_decimal_points_are_not_passed_in_silence(tmp
     assert study(save(tables(**cells), tmp_path)).warnings[0].startswith(next(iter(cells)).replace("_", "!"))
 
 
-def test_a_total_row_is_not_taken_for_a_depot_in_silence(tmp_path):
-    path = save(network(Depots_A4="Total", Depots_B4=200, Depots_C4=2), tmp_path)
+def test_a_depot_with_no_lane_is_remarked_on(tmp_path):
+    path = save(network(Depots_A4="Spare", Depots_B4=200, Depots_C4=2), tmp_path)
     assert study(path).warnings[0].startswith("Depots!A4: no lane leaves")

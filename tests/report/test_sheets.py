@@ -72,6 +72,4 @@ def test_sheets_are_fit_to_send(tmp_path, path):
         for cell in (cell for row in sheet for cell in row if cell.value is not None):
             assert not re.search(r"\de-\d\d|\bnan\b|\binf\b", str(cell.value)), (sheet.title, cell.value)
             assert isinstance(cell.value, str) or cell.number_format != "General"
-    assert all(
-        name in text(tmp_path / "out.xlsx", "Solution") for name in (v.name for v in study(path).model.variables)
-    )
+    assert {v.name for v in study(path).model.variables} <= set(cells(tmp_path / "out.xlsx", "Solution").values())

@@ -34,6 +34,11 @@ Public Sub FblNewNetwork(control As IRibbonControl)
     Finish
 End Sub
 
+Public Sub FblNewChain(control As IRibbonControl)
+    If ReadyToOpen() Then RunPython "import fbl_excel.excel.button as b; b.new_chain('" & AsHex(control.Tag) & "')"
+    Finish
+End Sub
+
 Public Sub FblOpenExample(control As IRibbonControl)
     If ReadyToOpen() Then RunPython "import fbl_excel.excel.button as b; b.open_example()"
     Finish

@@ -15,12 +15,21 @@
                   screentip="New model" supertip="Open a blank template with a coefficient matrix for each player."/>
           <button id="fblNewNetwork" label="New network" size="large" imageMso="OrganizationChartInsert" onAction="FblNewNetwork"
                   screentip="New network" supertip="Open a blank template for depots, customers and lanes."/>
+          <menu id="fblNewChain" label="New supply chain" size="large" imageMso="OrganizationChartInsert"
+                screentip="New supply chain" supertip="Open a blank template with plants, products, periods and rules.">
+            <button id="fblChainList" label="Rates as a list" tag="list" onAction="FblNewChain"
+                    screentip="Rates as a list" supertip="One row for each lane."/>
+            <button id="fblChainGrids" label="Rates as grids" tag="grids" onAction="FblNewChain"
+                    screentip="Rates as grids" supertip="Sites down the side, and destinations across."/>
+          </menu>
           <button id="fblExample" label="Open example" size="large" imageMso="FileOpen" onAction="FblOpenExample"
                   screentip="Open example" supertip="Open a filled-in model of a supplier and its distributor, ready to solve."/>
           <menu id="fblExamples" label="More examples" imageMso="FileOpen"
                 screentip="More examples" supertip="Open another filled-in model.">
             <button id="fblDepots" label="Depots and a carrier" tag="depots-carrier" onAction="FblOpenNamedExample"
                     screentip="Depots and a carrier" supertip="A network in which depots may stay closed."/>
+            <button id="fblChain" label="A supply chain" tag="supply-chain" onAction="FblOpenNamedExample"
+                    screentip="A supply chain" supertip="Two plants, two products, four seasons and a rule, with rates as grids."/>
             <button id="fblWhatIf" label="What if?" tag="what-if" onAction="FblOpenNamedExample"
                     screentip="What if?" supertip="Scenarios, and the price of caution."/>
             <button id="fblCarriers" label="Two carriers" tag="two-carriers" onAction="FblOpenNamedExample"
@@ -35,7 +44,7 @@
           <menu id="fblConvert" label="Convert" imageMso="Repeat"
                 screentip="Convert" supertip="Write the model in another form, as a new file.">
             <button id="fblExpand" label="Expand network to matrix sheets" onAction="FblExpand"
-                    screentip="Expand network" supertip="Open this network as matrix sheets, to add constraints of your own."/>
+                    screentip="Expand network" supertip="Open this network as matrix sheets."/>
             <button id="fblExport" label="Export as MPS + AUX" onAction="FblExport"
                     screentip="Export" supertip="Write the crisp equivalent, so that another solver can confirm the answer."/>
             <button id="fblImport" label="Import MPS + AUX" onAction="FblImport"

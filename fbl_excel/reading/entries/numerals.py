@@ -12,13 +12,13 @@ MARKS: tuple[Mark, Mark] = (".", ",")
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PLAIN = {**INVISIBLE, **DASHES, **_FULL_WIDTH, ord("’"): "'", ord("؛"): ";"}
-_CURRENCY = (
+CURRENCY = (
     r"(?:(?:US|AU|NZ|HK|[ACRS])?[$¢£¥₹₩₪₫€₺₽₴₱₦฿￥]|EUR|USD|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr|zł|Kč|円|元)"
 )
 
 
-_ANY_CURRENCY = re.compile(r"[^-+\d.,;|@%±/ ()\[\]]").search
-_MONEY = re.compile(rf"(?<![\w.]){_CURRENCY} ?(?=[-+]?[.,]?\d)|(?<=\d) ?{_CURRENCY}(?!\w)")
+_ANY_SIGN = re.compile(r"[^-+\d.,;|@%±/ ()\[\]]").search
+_MONEY = re.compile(rf"(?<![\w.]){CURRENCY} ?(?=[-+]?[.,]?\d)|(?<=\d) ?{CURRENCY}(?!\w)")
 _PLUS_MINUS = re.compile(r"\+ ?/? ?-")
 _LOOSE_SIGN = re.compile(r"(^|[;|(\[{] ?)([-+]) ")
 
@@ -26,7 +26,7 @@ _LOOSE_SIGN = re.compile(r"(^|[;|(\[{] ?)([-+]) ")
 def normalised(text: str) -> str:
     """With plain spaces and signs, and without currency marks."""
     text = " ".join((text if text.isascii() else text.translate(_PLAIN)).split()).removeprefix("'")
-    if _ANY_CURRENCY(text):
+    if _ANY_SIGN(text):
         text = _MONEY.sub("", text)
     text = _PLUS_MINUS.sub("±", text).replace(" %", "%").replace(" @", "@").replace("@ ", "@")
     return _LOOSE_SIGN.sub(r"\1\2", text) if "- " in text or "+ " in text else text

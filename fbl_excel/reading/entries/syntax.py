@@ -15,6 +15,7 @@ FORMS = "type a number (5), a list (4; 5; 7), breakpoints (4@0; 5@1; 7@0), 100 Â
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _PAIR = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CALL = re.compile(r"([a-zA-Z]+) ?\((.*)\)")
+_RANGE = re.compile(r"(.*?[\d%])(?: to | - |-(?! ))(-?[\d.,].*)", re.IGNORECASE)
 
 Maker = Callable[[], FuzzyNumber]
 
@@ -91,7 +92,23 @@ def _read(text: str, mark: Mark) -> FuzzyNumber:
         return FuzzyNumber(middle - width, middle, middle + width)
     if "@" in text:
         return _single([partial(_points, points) for points in _breakpoints(text, mark)])
+    if ends := _range(text, mark):
+        return FuzzyNumber(*ends)
     return _plain_list(text, mark, bracket)
+
+
+def is_range(text: str) -> bool:
+    return any(_range(normalised(text).strip("()[]").replace("%", ""), mark) for mark in MARKS)
+
+
+def _range(text: str, mark: Mark) -> tuple[float, ...] | None:
+    """The ends of 250-350 or 80 to 120. In "4 -7" the dash is a minus."""
+    found = _RANGE.fullmatch(text)
+    if not found or not (ends := _numerals([found[1], found[2]], mark)):
+        return None
+    if found[1].endswith("%") != found[2].endswith("%"):
+        raise InputError("only one end is a percentage; give both their percent sign, as in 10% to 20%")
+    return ends
 
 
 def _splits(text: str, mark: Mark, lone_comma: bool = False) -> Iterator[list[str]]:

@@ -2,23 +2,28 @@
 
 import math
 import re
+from collections.abc import Collection
 from copy import copy
 
 from fbl_excel.errors import InputError
 from fbl_excel.model.fuzzy import FuzzyNumber, times
 from fbl_excel.model.model import NO_LIMIT
-from fbl_excel.reading.cells import Grouped, Recalculated, Row, Unreadable
+from fbl_excel.reading.cells import Grouped, Recalculated, Shown, Unreadable
 from fbl_excel.reading.entries.marks import looks_like_thousands
 from fbl_excel.reading.entries.numerals import Mark
 from fbl_excel.reading.entries.quick import read_plain
-from fbl_excel.reading.entries.syntax import NotAnEntry, choose, read_both, read_with
+from fbl_excel.reading.entries.syntax import NotAnEntry, choose, is_range, read_both, read_with
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.formats import is_percentage
 from fbl_excel.reading.names import key, text_of, word
-from fbl_excel.reading.tables.finding import Layout, Table, is_new, is_remark, name_in
+from fbl_excel.reading.tables.checks import is_new, is_remark, name_in
+from fbl_excel.reading.tables.headings import Layout
+from fbl_excel.reading.tables.table import Table
+from fbl_excel.reading.tables.totals import drop_totals
+from fbl_excel.reading.units import currency_of
 from fbl_excel.wording import quoted
 
-ESTIMATES = Layout({"Name": "estimate", "Value": "values,entry", "Unit": "units"}, ["Name", "Value"])
+ESTIMATES = Layout({"Name": "estimate", "Value": "values,entry", "Unit": "units"}, ["Name", "Value"], rough=["Value"])
 ZERO = FuzzyNumber(0)
 _NO_LIMIT = {"none", "nolimit", "unlimited", "unbounded", "free"}
 _INFINITY = re.compile(r"([-+]?) ?(inf|infinity|∞)")
@@ -30,12 +35,16 @@ def estimate_cells(table: Table | None, findings: Findings) -> dict[str, tuple[s
     """Each estimate's name and the cell of its value, by key."""
     estimates: dict[str, tuple[str, Cell]] = {}
     seen: dict[str, Cell] = {}
-    for row in table.rows if table else ():
-        assert table
+    if table is None:
+        return estimates
+    # A row named Total is an estimate like any other, as entries may name it.
+    drop_totals(table, ["Name"], lambda _: True, findings)
+    for row in table.rows:
         cell = table.cell(row, "Name")
         if not (name := name_in(cell, "estimate's name", findings)) or not is_new(cell, seen, findings):
             continue
-        if name.startswith("-") or any(isinstance(reading, FuzzyNumber) for reading in read_both(name).values()):
+        readings = () if is_range(name) else read_both(name).values()
+        if name.startswith("-") or any(isinstance(reading, FuzzyNumber) for reading in readings):
             findings.problem(cell, f"{quoted(name)} could be taken for a number; start the name with a word")
         else:
             estimates[key(name)] = (name, table.cell(row, "Value"))
@@ -53,6 +62,9 @@ class Values:
         self.named: dict[int, tuple[FuzzyNumber, str]] = {}
         self._estimated: dict[str, FuzzyNumber | None] = {}
         self._resolving: list[str] = []
+        # The first cell that shows each currency.
+        self.currencies: dict[str, Cell] = {}
+        self._formats: set[str] = set()
         self._doubts = 0
         self._factors: dict[str, float] = {}
         self._known: dict[str, FuzzyNumber] = {}
@@ -79,21 +91,52 @@ class Values:
             if cell.value is not None:
                 self.estimate(name)
 
-    def terms(self, sheet: str, number: int, row: Row, names: dict[int, str]) -> dict[str, FuzzyNumber]:
-        """A matrix row's coefficients, by the names of its columns."""
-        terms, mark = {}, self.mark
-        for column, value in row.items():
-            if column in names:
-                quick = read_plain(value, mark) if mark and type(value) is str and "00" not in value[-3:] else None
-                if entry := quick or self.entry(Cell(sheet, number, column, value)):
-                    terms[names[column]] = entry
+    def terms(self, table: Table, number: int, columns: Collection[int]) -> dict[int, FuzzyNumber]:
+        """A matrix row's coefficients in these columns."""
+        terms, mark, plain = {}, self.mark, not table.parts and not table.units
+        for column, value in table.rows[number].items():
+            if column in columns:
+                is_quick = plain and type(value) is str and "00" not in value[-3:]
+                quick = read_plain(value, mark) if mark and is_quick else None  # type: ignore[arg-type]
+                if entry := quick or self.entry(table.at(number, column)):
+                    terms[column] = entry
         return terms
 
     def entry(self, cell: Cell) -> FuzzyNumber | None:
-        """An empty cell is 0."""
-        value = cell.value
-        if value is None:
+        """An empty cell is 0. An estimate that has a scale of its own is not scaled again."""
+        if cell.value is None:
             return ZERO
+        number = self._joined(cell) if cell.parts else self._single(cell)
+        if cell.scale == 1 or number is None:
+            return number
+        named = self.estimates.get(key(cell.value).lstrip("+- "))
+        return number if named and named[1].scale != 1 else times(number, cell.scale)
+
+    def _joined(self, cell: Cell) -> FuzzyNumber | None:
+        """From a column for each value. The most likely one may stand alone, or be left out."""
+        filled = [part for part in cell.parts if key(part.value) not in ("", "-") or isinstance(part.value, Unreadable)]
+        if not filled or (len(cell.parts) == 3 and filled == [cell.parts[1]]):
+            return self._single(filled[0]) if filled else ZERO
+        if missing := [p for p in cell.parts if p not in filled and not (len(cell.parts) == 3 and p is cell.parts[1])]:
+            self._findings.problem(missing[0], "this part of a rough number is missing; fill it in")
+            return None
+        values = [self.exact(part, "one part of a rough number") for part in filled]
+        if None in values:
+            return None
+        numbers = [value or 0.0 for value in values]
+        for before, part, low, high in zip(filled, filled[1:], numbers, numbers[1:], strict=False):
+            if low > high:
+                self._findings.problem(
+                    part, f"{high:g} is below the {low:g} in {before}; they must rise from min to max"
+                )
+                return None
+        return FuzzyNumber(*numbers)
+
+    def _single(self, cell: Cell) -> FuzzyNumber | None:
+        value = cell.value
+        assert value is not None
+        if type(value) is Shown or type(value) is Grouped:
+            self._note_currency(cell)
         if isinstance(value, Unreadable):
             self._findings.problem(cell, value.message)
             return None
@@ -181,6 +224,7 @@ class Values:
             if name[:1] in "+-" and (rest := name[1:].strip()) in self.estimates:
                 number = self.estimate(rest)
                 return self._name(-number, f"-{self.estimates[rest][0]}") if number and name[0] == "-" else number
+        self._note_currency(cell)
         if self.mark and type(text) is str and isinstance(number_or_error := read_with(text, self.mark), FuzzyNumber):
             self._known[text] = number_or_error
             return number_or_error
@@ -212,6 +256,14 @@ class Values:
                 number = times(number, self._factors[name])
             self._estimated[name] = self._name(copy(number), shown) if number else None
         return self._estimated[name]
+
+    def _note_currency(self, cell: Cell) -> None:
+        shown = cell.value.code if isinstance(cell.value, Shown) else None
+        if shown not in self._formats:
+            self._formats.update([shown] if shown else [])
+            for text in re.split("[;|]", cell.value) if isinstance(cell.value, str) else [cell.value]:
+                if currency := currency_of(text):
+                    self.currencies.setdefault(currency, cell)
 
     def _name(self, number: FuzzyNumber, text: str) -> FuzzyNumber:
         self.named[id(number)] = (number, text)

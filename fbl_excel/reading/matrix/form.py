@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import cast
 
 from fbl_excel.errors import InputError, Problem
@@ -17,10 +18,14 @@ from fbl_excel.model.settings import Settings
 from fbl_excel.reading.cells import Unreadable
 from fbl_excel.reading.entries.values import Values
 from fbl_excel.reading.findings import Cell, Findings
+from fbl_excel.reading.matrix.columns import drop_totals_column
 from fbl_excel.reading.matrix.player_sheet import MATRIX, RESERVED, PlayerReader
-from fbl_excel.reading.names import key, text_of, vocabulary, word
+from fbl_excel.reading.names import Names, key, text_of, vocabulary, word
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables.finding import Layout, Table, is_new, is_remark, name_in, refuse_above
+from fbl_excel.reading.tables.checks import is_new, is_remark, name_in, refuse_above
+from fbl_excel.reading.tables.headings import Layout
+from fbl_excel.reading.tables.table import Table
+from fbl_excel.reading.tables.totals import drop_totals
 from fbl_excel.wording import listing, quoted
 
 FOLLOWER = "Follower"
@@ -34,8 +39,10 @@ VARIABLES = Layout(
         "Unit": "units",
     },
     ["Name", "Decided by"],
+    exact=["Min", "Max"],
     shared=["Decided by", "Type", "Unit"],
 )
+_MEND = "correct the header, or add the variable to the Variables sheet"
 _KINDS = vocabulary(
     {"continuous": "real,decimal,cont", "integer": "int,whole,whole number", "binary": "bin,yes/no,0/1"}
 )
@@ -44,7 +51,7 @@ _KINDS = vocabulary(
 class MatrixForm:
     """Finds the tables once. `model` may then be called for each scenario."""
 
-    network = None
+    network, quantity = None, ""
 
     def __init__(self, sheets: Sheets, findings: Findings) -> None:
         self._findings = findings
@@ -53,6 +60,8 @@ class MatrixForm:
         self._owners: dict[int, str] = {}
         if table and len(table.rows) > MOST_VARIABLES:
             raise InputError([Problem(f"the limit is {MOST_VARIABLES:,} variables; split the model", table.sheet)])
+        if table:
+            drop_totals(table, ["Name"], lambda row: table.cell(row, "Decided by").value is not None, findings)
         names = {key(table.cell(row, "Name").value) for row in table.rows} - RESERVED if table else set()
 
         def add(name: str) -> str:
@@ -86,23 +95,35 @@ class MatrixForm:
 
     def model(self, values: Values, settings: Settings) -> Model | None:
         variables = self._read_variables(self._variables, values) if self._variables else None
+        for table in filter(None, self._players.values()):
+            drop_totals_column(table, variables or Names(), self._findings)
         readers = {
-            owner: PlayerReader(table, owner, variables, values, self._findings)
+            owner: PlayerReader(table, owner, variables, values, self._findings, _MEND)
             for owner, table in self._players.items()
             if table and (table.rows or owner == LEADER or owner in self._owners.values())
         }
         players = {owner: reader.read() for owner, reader in readers.items()}
         if len(self._findings) or not variables:
             return None
-        self._warn_of_free_variables(variables)
-        cells = {(owner, name): cell for owner, reader in readers.items() for name, cell in reader.cells.items()}
+        self._warn_of_free_variables(variables, readers[LEADER])
+        roles = {name: role for reader in readers.values() for name, role in reader.roles.items()}
         sound = {owner: player for owner, player in players.items() if player}
-        return Model(list(variables.values()), sound.pop(LEADER), sound, settings, _cells=cells)
+        return Model(self._with_units(variables), sound.pop(LEADER), sound, settings, _roles=roles)
 
-    def _warn_of_free_variables(self, variables: dict[str, Variable]) -> None:
+    def _with_units(self, variables: Names[Variable]) -> list[Variable]:
+        """A variable with no Unit takes the one under its column, unless that is a price."""
+        units = {
+            key(table.others[column].value): unit.amount
+            for table in filter(None, self._players.values())
+            for column, (unit, _) in table.units.items()
+            if column in table.others and unit.amount and not unit.currency
+        }
+        return [replace(v, unit=units[known]) if known in units and not v.unit else v for known, v in variables.items()]
+
+    def _warn_of_free_variables(self, variables: Names[Variable], reader: PlayerReader) -> None:
         table, leader = self._variables, self._players[LEADER]
         assert table and leader
-        missing = variables.keys() - {key(cell.value) for cell in leader.others.values()}
+        missing = variables.keys() - {key(variable.name) for found in reader.columns.values() for variable in found}
         cells = [cell for row in table.rows if key((cell := table.cell(row, "Name")).value) in missing]
         if cells:
             others = listing((f"{quoted(text_of(cell.value))} ({cell})" for cell in cells[1:]), 5)
@@ -113,9 +134,9 @@ class MatrixForm:
                 + (f" The same goes for {others}." if others else ""),
             )
 
-    def _read_variables(self, table: Table, values: Values) -> dict[str, Variable]:
+    def _read_variables(self, table: Table, values: Values) -> Names[Variable]:
         """By key. A variable with a problem is still listed, so that its columns are not reported as well."""
-        findings, variables = self._findings, {}
+        findings, variables = self._findings, Names[Variable]()
         headers = {key(cell.value) for matrix in self._players.values() if matrix for cell in matrix.others.values()}
         players = set(map(key, self._players))
         headers |= players

@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from fbl_excel.model.fuzzy import FuzzyNumber
+from fbl_excel.model.fuzzy import FuzzyNumber, plus
 from fbl_excel.model.model import (
     LEADER,
     Constraint,
@@ -12,12 +12,17 @@ from fbl_excel.model.model import (
     Variable,
     fuzzy_on_negative,
 )
+from fbl_excel.model.roles import Role
 from fbl_excel.reading.cells import Unreadable
 from fbl_excel.reading.entries.values import ZERO, Values
 from fbl_excel.reading.findings import Cell, Findings
-from fbl_excel.reading.names import key, text_of, vocabulary, word
-from fbl_excel.reading.tables.finding import Layout, Table, is_new, is_remark, refuse_above
-from fbl_excel.wording import listing, quoted
+from fbl_excel.reading.matrix.columns import matches, why_no_match
+from fbl_excel.reading.names import Names, key, text_of, vocabulary, word
+from fbl_excel.reading.tables.checks import is_new, is_remark, refuse_above
+from fbl_excel.reading.tables.headings import Layout
+from fbl_excel.reading.tables.table import Table
+from fbl_excel.reading.tables.totals import is_total
+from fbl_excel.wording import count, listing, quoted
 
 MATRIX = Layout(
     {
@@ -28,9 +33,11 @@ MATRIX = Layout(
         "Note": "notes,comment,comments,remark,remarks,description,source,unit,units",
     },
     ["Relation"],
+    rough=["Limit", "Constant"],
     shared=["Relation", "Name"],
 )
 RESERVED = {key(header) for header in MATRIX.headers}
+_TRIALS = {"value", "values", "solution", "decision", "decisions", "decisionvariables", "changingcells", "plan"}
 _RELATIONS = vocabulary(
     {
         "<=": "≤,=<,≦,⩽,<,le,at most",
@@ -47,36 +54,63 @@ def _relation(value: object) -> str | None:
 
 
 class PlayerReader:
+    """`mend` is the advice for a header that names no variable."""
+
     def __init__(
-        self, table: Table, owner: str, variables: dict[str, Variable] | None, values: Values, findings: Findings
+        self, table: Table, owner: str, variables: Names[Variable] | None, values: Values, findings: Findings, mend: str
     ) -> None:
-        self._others = {v.name for v in (variables or {}).values() if v.owner == LEADER != owner}
-        self._table, self._values, self._findings = table, values, findings
-        self._names: dict[int, str] = {}
-        self._signed: list[int] = []
-        # The cell of each constraint's Limit.
-        self.cells: dict[str, str] = {}
+        self._table, self._owner, self._values, self._findings = table, owner, values, findings
+        # The variables of each column, and how many each pattern matched.
+        self.columns: dict[int, list[Variable]] = {}
+        self._patterns: dict[int, str] = {}
+        self.roles: dict[tuple[str, str], Role] = {}
         seen: dict[str, Cell] = {}
         for column, cell in table.others.items():
-            variable = (variables or {}).get(key(cell.value))
-            self._names[column] = variable.name if variable else text_of(cell.value)
-            if variable and is_new(cell, seen, findings) and variable.bounds[0] < 0:
-                self._signed.append(column)
-            elif variables and not variable:
-                hint = findings.suggest(self._names[column], [*(v.name for v in variables.values()), *MATRIX.headers])
-                mend = "correct the header, or add the variable to the Variables sheet"
-                findings.problem(cell, f"{quoted(self._names[column])} is not a variable{hint}; {mend}")
+            found = self.columns[column] = matches(cell, variables) if variables else []
+            if variables and not found:
+                findings.problem(cell, why_no_match(cell, variables, mend))
+            elif variables and (variable := variables.find(cell.value)):
+                is_new(cell._replace(value=variable.name), seen, findings)
+            elif found:
+                self._patterns[column] = f"{quoted(text_of(cell.value))} matches {count(len(found), 'variable')}"
+        self._signed = {c: v.name for c, found in self.columns.items() for v in found if v.bounds[0] < 0}
+        self._plain = {c: found[0].name for c, found in self.columns.items() if found and c not in self._patterns}
 
     def read(self) -> Player | None:
+        objectives, constraints, doubtful = self._rows()
+        table, findings = self._table, self._findings
+        for row, _ in objectives[1:]:
+            first = table.cell(objectives[0][0], "Relation")
+            findings.problem(table.cell(row, "Relation"), f"this is a second objective, after {first}; keep one")
+        if not objectives and not doubtful:
+            findings.problem(
+                table.header_cell("Relation"), "there is no objective; give one row the relation min or max"
+            )
+        players = [self._objective(row, cast(Sense, sense), constraints) for row, sense in objectives]
+        return players[0] if players else None
+
+    def rules(self, taken: set[str]) -> list[Constraint]:
+        """The constraints of a sheet that adds to a network. `taken` are the keys of names that the network uses."""
+        objectives, constraints, _ = self._rows(taken)
+        for row in (row for row, _ in objectives if len(self._table.filled(row)) > 2):
+            self._findings.problem(
+                self._table.cell(row, "Relation"),
+                "a network's objectives come from the costs in its lists; clear this row, or convert the network to "
+                "matrix sheets and change the objective there",
+            )
+        return constraints
+
+    def _rows(self, taken: set[str] | None = None) -> tuple[list[tuple[int, str]], list[Constraint], bool]:
+        """The objectives' rows with their senses, the constraints, and whether any row is neither."""
         table, findings = self._table, self._findings
         column = table.columns["Relation"]
         refuse_above(table, "row", "Relation", findings, lambda row: bool(_relation(row.get(column))))
         objectives: list[tuple[int, str]] = []
         constraints: list[Constraint] = []
-        used: set[str] = set()
+        used = set(taken or ())
         doubtful = False
         for row in table.rows:
-            if self._is_note(row):
+            if self._is_note(row) or self._is_workings(row):
                 continue
             relation = self._relation(row)
             if relation in ("min", "max"):
@@ -87,15 +121,7 @@ class PlayerReader:
                 doubtful = True
                 self._terms(row)
                 self._values.entry(table.cell(row, "Limit"))
-        for row, _ in objectives[1:]:
-            first = table.cell(objectives[0][0], "Relation")
-            findings.problem(table.cell(row, "Relation"), f"this is a second objective, after {first}; keep one")
-        if not objectives and not doubtful:
-            findings.problem(
-                table.header_cell("Relation"), "there is no objective; give one row the relation min or max"
-            )
-        players = [self._objective(row, cast(Sense, sense), constraints) for row, sense in objectives]
-        return players[0] if players else None
+        return objectives, constraints, doubtful
 
     def _is_note(self, row: int) -> bool:
         table = self._table
@@ -107,6 +133,18 @@ class PlayerReader:
             Cell(table.sheet, row, filled[0]), f"{quoted(value)} is taken as a note, not as a constraint."
         )
         return True
+
+    def _is_workings(self, row: int) -> bool:
+        """A row of totals, or the row of trial values that Excel's Solver needs. Neither has a relation."""
+        table, name, limit = self._table, self._table.cell(row, "Name"), self._table.cell(row, "Limit")
+        if table.cell(row, "Relation").value is not None:
+            return False
+        if word(name.value) in _TRIALS and limit.value is None:
+            self._findings.warn(name, f"{quoted(name.value)} is taken as a row of trial values, and not read.")
+            return True
+        others = (table.cell(other, "Limit").value for other in table.rows if other != row)
+        is_sum = limit.value in (None, sum(value for value in others if isinstance(value, float)))
+        return is_total(name.value) and (is_sum or table.is_computed(row, limit.column))
 
     def _relation(self, row: int) -> str | None:
         cell = self._table.cell(row, "Relation")
@@ -123,7 +161,23 @@ class PlayerReader:
         return relation
 
     def _terms(self, row: int) -> dict[str, FuzzyNumber]:
-        return self._values.terms(self._table.sheet, row, self._table.rows[row], self._names)
+        """Columns that overlap add up, like the terms of a sum."""
+        entries = self._values.terms(self._table, row, self.columns)
+        terms = {self._plain[column]: entry for column, entry in entries.items() if column in self._plain}
+        for column in (column for column in self._patterns if entries.get(column, ZERO) != ZERO):
+            cell, names = self._table.at(row, column), [variable.name for variable in self.columns[column]]
+            sums = {name: plus(terms[name], entries[column]) for name in names if terms.get(name, ZERO) != ZERO}
+            if None in sums.values():
+                self._findings.problem(
+                    cell, "this adds to another column's entry of another shape; give both one shape"
+                )
+            elif sums:
+                name, total = next(iter(sums.items()))
+                self._findings.warn(
+                    cell, f"this adds to another column of the row, so {quoted(name)} counts {total} in all."
+                )
+            terms |= dict.fromkeys(names, entries[column]) | {name: total or ZERO for name, total in sums.items()}
+        return terms
 
     def _name(self, row: int) -> str:
         cell = self._table.cell(row, "Name")
@@ -139,7 +193,7 @@ class PlayerReader:
     def _objective(self, row: int, sense: Sense, constraints: list[Constraint]) -> Player:
         self._refuse_filled(row, "Limit", "an objective has no Limit; clear it, or move a fixed amount to Constant")
         constant = self._values.entry(self._table.cell(row, "Constant")) or ZERO
-        if not self._names.keys() & self._table.rows[row].keys():
+        if not self.columns.keys() & self._table.rows[row].keys():
             self._findings.warn(
                 self._table.cell(row, "Relation"), "this objective has no coefficients, so all plans tie."
             )
@@ -149,13 +203,20 @@ class PlayerReader:
 
     def _warn_of_idle_terms(self, row: int, terms: dict[str, FuzzyNumber]) -> None:
         """To a follower, the leader's variables are fixed amounts."""
-        idle = [c for c, name in self._names.items() if name in self._others and terms.get(name, ZERO) != ZERO]
+        filled = {c: found for c, found in self.columns.items() if c in self._table.rows[row] and self._owner != LEADER}
+        idle = {
+            c: v.name
+            for c, found in filled.items()
+            for v in found
+            if v.owner == LEADER and terms.get(v.name, ZERO) != ZERO
+        }
         if idle:
             cells = [Cell(self._table.sheet, row, column) for column in idle]
             also = f" The same goes for {listing(map(str, cells[1:]), 5)}." if cells[1:] else ""
             self._findings.warn(
                 cells[0],
-                f"{quoted(self._names[idle[0]])} is the leader's decision, so in a follower's objective it only adds a "
+                f"{quoted(idle[cells[0].column])} is the leader's decision, so in a follower's objective it "
+                "only adds a "
                 f"fixed amount, and does not change what the follower does.{also}",
             )
 
@@ -166,11 +227,12 @@ class PlayerReader:
             name = f"{name} (row {row})"
         used.add(key(name))
         self._refuse_filled(row, "Constant", "only the objective has a Constant; move it into the Limit")
-        for column in self._signed:
-            if not terms.get(self._names[column], ZERO).is_crisp:
-                self._findings.problem(Cell(table.sheet, row, column), fuzzy_on_negative(self._names[column]))
-        if not self._names.keys() & table.rows[row].keys():
+        for column, signed in self._signed.items():
+            if column in table.rows[row] and not terms.get(signed, ZERO).is_crisp:
+                self._findings.problem(Cell(table.sheet, row, column), fuzzy_on_negative(signed))
+        if not self.columns.keys() & table.rows[row].keys():
             self._findings.warn(table.cell(row, "Name"), f"{quoted(name)} has no coefficients.")
         limit = self._values.limit(table.cell(row, "Limit"), relation)
-        self.cells[name] = str(table.cell(row, "Limit"))
+        patterns = "; ".join(text for column, text in self._patterns.items() if column in table.rows[row])
+        self.roles[self._owner, name] = Role("rule", name, cell=str(table.cell(row, "Limit")), remark=patterns)
         return Constraint(name, terms, relation, limit or ZERO)

@@ -1,184 +1,145 @@
-"""The Depots, Customers and Lanes sheets."""
+"""The network form: from its tables to a network, and to the model with the planner's own constraints."""
 
-import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 
-from fbl_excel.errors import InputError, Problem
-from fbl_excel.limits import MOST_VARIABLES
-from fbl_excel.model.fuzzy import FuzzyNumber
-from fbl_excel.model.model import Model
-from fbl_excel.model.network import Customer, Depot, Lane, Network, highest
+from fbl_excel.limits import MOST_NETWORK_VARIABLES
+from fbl_excel.model.chain import size
+from fbl_excel.model.fuzzy import span
+from fbl_excel.model.model import LEADER, Model, Variable
+from fbl_excel.model.network import CARRIER, Network
 from fbl_excel.model.settings import Settings
-from fbl_excel.reading.entries.values import ZERO, Values
+from fbl_excel.reading.entries.values import Values
 from fbl_excel.reading.findings import Cell, Findings
-from fbl_excel.reading.names import key
+from fbl_excel.reading.matrix.columns import drop_totals_column, matches
+from fbl_excel.reading.matrix.player_sheet import PlayerReader
+from fbl_excel.reading.measures import settle_quantity
+from fbl_excel.reading.names import Names, key, text_of
+from fbl_excel.reading.network.lanes import LaneReader
+from fbl_excel.reading.network.places import Places
+from fbl_excel.reading.network.tables import NetworkTables
 from fbl_excel.reading.sheets import Sheets
-from fbl_excel.reading.tables.finding import Layout, Table, is_new, is_remark, name_in, refuse_above
-from fbl_excel.wording import number, quoted
+from fbl_excel.reading.tables.table import Table
+from fbl_excel.reading.units import Unit, read_unit
+from fbl_excel.wording import count, listing, quoted
 
-DEPOTS = Layout(
-    {"Name": "depot", "Capacity": "", "Stock cost": "holding cost", "Opening cost": "fixed cost"},
-    ["Name", "Capacity", "Stock cost"],
-)
-CUSTOMERS = Layout({"Name": "customer", "Demand": ""}, ["Name", "Demand"])
-LANES = Layout(
-    {"From": "depot", "To": "customer", "Shipper cost": "", "Carrier cost": "", "Stock use": "", "Capacity": ""},
-    ["From", "To", "Shipper cost", "Carrier cost"],
-    shared=["From", "To"],
-)
-LAYOUTS = {"Depots": DEPOTS, "Customers": CUSTOMERS, "Lanes": LANES}
-ONE = FuzzyNumber(1)
+_MEND = 'correct the header. Names are like "Stock Leeds", "Open Leeds" and "Leeds to York", and * stands for any text'
 
 
 class NetworkForm:
-    """Finds the tables once. `model` may then be called for each scenario, and leaves its network in `network`."""
+    """`model` leaves its network in `network`."""
 
-    def __init__(self, sheets: Sheets, findings: Findings) -> None:
+    def __init__(self, sheets: Sheets, estimates: Collection[str], findings: Findings) -> None:
         self._findings = findings
-        self._tables = [sheets.required(title, layout) for title, layout in LAYOUTS.items()]
-        for table in filter(None, self._tables):
-            if len(table.rows) > MOST_VARIABLES:
-                raise InputError([Problem(f"the limit is {MOST_VARIABLES:,} rows; split the network", table.sheet)])
+        self._tables = NetworkTables(sheets, estimates, findings)
         self.network: Network | None = None
-        self._demands: dict[str, Cell] = {}
+        self.quantity = ""
 
     def texts(self) -> Iterator[str]:
-        for table in filter(None, self._tables):
-            yield from table.texts(
-                *(header for header in table.columns if header not in ("Name", "From", "To", "Note"))
-            )
+        return self._tables.texts()
 
     def model(self, values: Values, settings: Settings) -> Model | None:
-        depots, customers, lanes = self._tables
-        if not (depots and customers and lanes):
+        tables, findings = self._tables, self._findings
+        if not tables.is_whole:
             return None
-        sites = {key(name): self._depot(depots, row, name, values) for row, name in self._named(depots, lanes, "From")}
-        places: dict[str, Customer] = {}
-        cells: dict[str, Cell] = {}
-        for row, name in self._named(customers, lanes, "To"):
-            self._demands[name], cells[name] = customers.cell(row, "Demand"), customers.cell(row, "Name")
-            places[key(name)] = Customer(name, self._amount(self._demands[name], "demand", values))
-        routes = self._lanes(lanes, sites, places, values)
-        served = {key(lanes.cell(row, "To").value) for row in lanes.rows}
-        for name in (customer.name for known, customer in places.items() if known not in served):
-            self._findings.problem(cells[name], f"no lane goes to {quoted(name)}; add one on the Lanes sheet")
-        if len(self._findings):
+        places = Places(tables, tables.used, values, findings)
+        reader = LaneReader(tables, places, values, findings)
+        self.quantity = settle_quantity(list(self._units()), findings)
+        network = Network(list(places.sites.values()), places.demands, reader.read(), self.quantity)
+        if (variables := size(network)) > MOST_NETWORK_VARIABLES:
+            sheet = (tables.lanes or next(iter(tables.grids.values()))).sheet
+            findings.problem(
+                Cell(sheet, 0, 0),
+                f"{count(len(network.lanes), 'lane')}, {count(len(network.products), 'product')} and "
+                f"{count(len(network.periods), 'period')} make about {variables:,} decisions, and the limit is "
+                f"{MOST_NETWORK_VARIABLES:,}; keep only each customer's nearest sites, or merge products or periods",
+            )
             return None
-        sending = {lane.depot for lane in routes}
-        for row in depots.rows:
-            if (depot := sites.get(key(depots.cell(row, "Name").value))) and depot.name not in sending:
-                self._findings.warn(
-                    depots.cell(row, "Name"), f"no lane leaves {quoted(depot.name)}, so it is not used."
-                )
-        self.network = Network(list(sites.values()), list(places.values()), routes)
-        return self.network.model(settings)
+        self._check_reach(network, places, reader.doubtful)
+        named = Names({key(variable.name): variable for variable in network.chain.variables})
+        if len(named) < len(network.chain.variables) and not len(findings):
+            twice = Counter(key(variable.name) for variable in network.chain.variables).most_common(1)[0][0]
+            cell = next((cell for (_, name), cell in places.cells.items() if key(name) in twice), Cell("Lanes", 0, 0))
+            findings.problem(cell, f"two decisions would both be called {quoted(named[twice].name)}; rename a place")
+        readers = {
+            owner: self._rule_reader(table, owner, network, named, values) for owner, table in tables.rules.items()
+        }
+        taken = (
+            {key(row.name) for p in network.model(settings).players.values() for row in p.constraints}
+            if readers and not len(findings)
+            else set()
+        )
+        rules = {owner: reader.rules(taken) for owner, reader in readers.items()}
+        if len(findings):
+            return None
+        self.network = network
+        roles = {name: role for reader in readers.values() for name, role in reader.roles.items()}
+        return network.chain.model(settings, rules.get(LEADER, ()), rules.get(CARRIER, ()), roles)
 
-    def check_capacity(self, level: float) -> None:
-        """Shortages that can be seen without solving. Subtler ones come out as an infeasible result."""
-        depots, network = self._tables[0], self.network
-        if not (depots and network):
-            return
-        lanes: dict[str, list[Lane]] = {customer.name: [] for customer in network.customers}
-        for lane in network.lanes:
-            lanes[lane.customer].append(lane)
-        needed = 0.0
+    def _units(self) -> Iterator[tuple[Unit, Cell]]:
+        tables = self._tables
+        for table, headers in (
+            (tables.customers, ["Demand"]),
+            (tables.demand, []),
+            (tables.plants, ["Capacity", "Stock cost"]),
+            (tables.depots, ["Capacity", "Stock cost"]),
+            (tables.lanes, ["Capacity", "Shipper cost", "Carrier cost"]),
+            *((grid, []) for header, grid in tables.grids.items() if header != "Stock use"),
+        ):
+            if table:
+                columns = [*table.others, *(table.columns[header] for header in headers if header in table.columns)]
+                yield from (table.units[column] for column in columns if column in table.units)
+                cells = (table.cell(row, "Unit") for row in table.rows if "Unit" in table.columns)
+                for text, cell in {text_of(cell.value): cell for cell in cells if cell.value}.items():
+                    if read_unit(text).scale != 1:
+                        self._findings.problem(
+                            cell, "a scale is applied only from a header; move it there, in brackets"
+                        )
+                    yield read_unit(text), cell
+
+    def _check_reach(self, network: Network, places: Places, doubtful: set[str]) -> None:
+        findings, flows = self._findings, network.chain.flows
+        served = {(flow.lane.end, flow.product) for flow in flows if not flow.lane.is_inbound}
+        reached = {name for name, _ in served}
         for customer in network.customers:
-            demand, room = highest(customer.demand, level), sum(lane.capacity for lane in lanes[customer.name])
-            needed += demand * min(highest(lane.stock_use, level) for lane in lanes[customer.name])
-            if demand > room * (1 + 1e-9):
-                self._findings.problem(
-                    self._demands[customer.name],
-                    f"the demand can reach {number(demand)}, but the capacity of the lanes to {quoted(customer.name)} "
-                    f"is {number(room)} in all; add a lane, or raise a lane's Capacity",
+            name, needs = customer.name, span(customer.demand)[1] > 0
+            if (name, customer.product) not in served and name not in doubtful and (needs or network.is_plain):
+                what = f" for {quoted(customer.product)}" if name in reached else ""
+                findings.problem(
+                    places.cells[False, name], f"no lane goes to {quoted(name)}{what}; add one, with both its costs"
                 )
-        sending = {lane.depot for lane in network.lanes}
-        capacity = sum(depot.capacity for depot in network.depots if depot.name in sending)
-        if needed > capacity * (1 + 1e-9):
-            self._findings.problem(
-                depots.cell(next(iter(depots.rows)), "Capacity"),
-                f"the depots' capacity is {number(capacity)} in all, but the demand needs a stock of at least "
-                f"{number(needed)} at λ = {level:g}; add capacity, lower the demand or raise Lowest λ",
+        sending = {flow.lane.start for flow in flows}
+        for site in (site for site in network.depots if site.name not in sending and not len(findings)):
+            findings.warn(places.cells[True, site.name], f"no lane leaves {quoted(site.name)}, so it is not used.")
+        supplied = {lane.end for lane in network.lanes if lane.is_inbound}
+        alone = [site.name for site in network.depots if not site.is_plant and site.name in sending - supplied]
+        if alone and any(
+            site.is_plant and lane.is_inbound
+            for site in network.depots
+            for lane in network.lanes
+            if lane.start == site.name
+        ):
+            findings.warn(
+                places.cells[True, alone[0]],
+                f"no lane reaches {listing(map(quoted, alone))}, so it is stocked at its Stock cost alone, "
+                "with no plant.",
             )
 
-    def _named(self, table: Table, lanes: Table, end: str) -> list[tuple[int, str]]:
-        used = {key(lanes.cell(row, end).value) for row in lanes.rows}
-        seen: dict[str, Cell] = {}
-        named = []
-        column, names = table.columns["Name"], used - {""}
-        refuse_above(table, "row", "Name", self._findings, lambda row: key(row.get(column)) in names and len(row) > 1)
-        for row in table.rows:
-            cell = table.cell(row, "Name")
-            if self._is_note(table, row, used):
-                continue
-            if (name := name_in(cell, "name", self._findings)) and is_new(cell, seen, self._findings):
-                named.append((row, name))
-        if not named:
-            self._findings.problem(
-                Cell(table.sheet, table.header_row + 1, table.columns["Name"]), "the list is empty; fill it in"
-            )
-        return named
-
-    def _is_note(self, table: Table, row: int, names: set[str]) -> bool:
-        filled = table.filled(row)
-        value = table.rows[row][filled[0]]
-        if len(filled) > 1 or key(value) in names or not is_remark(value):
-            return False
-        self._findings.warn(
-            Cell(table.sheet, row, filled[0]), f"{quoted(value)} is taken as a note: the rest of its row is empty."
+    def _rule_reader(
+        self, table: Table, owner: str, network: Network, named: Names[Variable], values: Values
+    ) -> PlayerReader:
+        """A rule over `Open *` cannot count a site that is always open, and the planner must know that."""
+        always = [site for site in network.depots if site.opening_cost is None and site.status != "closed"]
+        unborn = Names(
+            {key(site.opened): Variable(site.opened, LEADER, unit=site.name) for site in always if not site.is_plant}
         )
-        return True
-
-    def _amount(self, cell: Cell, what: str, values: Values) -> FuzzyNumber:
-        amount = values.required(cell, what) or ZERO
-        if amount.cut(1)[0] < 0:
-            self._findings.problem(cell, f"the {what}, {quoted(amount)}, is negative; give 0 or more")
-        return amount
-
-    def _capacity(self, cell: Cell, values: Values) -> float:
-        capacity = values.bound(cell, "a capacity", math.inf, math.inf)
-        if capacity is not None and capacity < 0:
-            self._findings.problem(cell, f"the capacity, {number(capacity)}, is negative; give 0 or more")
-        return capacity or 0.0
-
-    def _depot(self, table: Table, row: int, name: str, values: Values) -> Depot:
-        cell, opening = table.cell(row, "Capacity"), table.cell(row, "Opening cost")
-        capacity = self._capacity(cell, values)
-        if cell.value is None:
-            self._findings.problem(cell, 'the capacity is missing; fill it in, or type "none" for no limit')
-        cost = values.required(table.cell(row, "Stock cost"), "stock cost") or ZERO
-        return Depot(name, capacity, cost, None if opening.value is None else values.entry(opening))
-
-    def _lanes(self, table: Table, sites: dict[str, Depot], places: dict[str, Customer], values: Values) -> list[Lane]:
-        findings, lanes = self._findings, []
-        seen = {key(name): Cell("the depot " + d.name, 0, 0) for d in sites.values() for name in (d.stock, d.opened)}
-        start, end = table.columns["From"], table.columns["To"]
-        refuse_above(
-            table, "lane", "From", findings, lambda row: key(row.get(start)) in sites and key(row.get(end)) in places
-        )
-        for row in table.rows:
-            if self._is_note(table, row, set()):
-                continue
-            ends = [
-                self._end(table.cell(row, "From"), "depot", sites),
-                self._end(table.cell(row, "To"), "customer", places),
-            ]
-            use = table.cell(row, "Stock use")
-            lane = Lane(
-                ends[0],
-                ends[1],
-                values.required(table.cell(row, "Shipper cost"), "shipper cost") or ZERO,
-                values.required(table.cell(row, "Carrier cost"), "carrier cost") or ZERO,
-                ONE if use.value is None else self._amount(use, "stock use", values),
-                self._capacity(table.cell(row, "Capacity"), values),
-            )
-            if all(ends) and is_new(table.cell(row, "From")._replace(value=lane.name), seen, findings):
-                lanes.append(lane)
-        return lanes
-
-    def _end(self, cell: Cell, what: str, known: dict[str, Depot] | dict[str, Customer]) -> str:
-        if (name := name_in(cell, what, self._findings)) and key(name) not in known:
-            hint = self._findings.suggest(name, (place.name for place in known.values()))
-            self._findings.problem(
-                cell, f"{quoted(name)} is not a {what}{hint}; correct it, or add it to the {what.title()}s sheet"
-            )
-        return known[key(name)].name if key(name) in known else ""
+        for cell in table.others.values():
+            if (missed := matches(cell, unborn)) and key(cell.value).startswith("open"):
+                sites = listing(quoted(variable.unit) for variable in missed)
+                what = f"{sites} {'has' if len(missed) == 1 else 'have'} no Opening cost, and so no yes/no decision"
+                if matches(cell, named):
+                    self._findings.warn(cell, f"{what} for this to count. Give an Opening cost of 0 to include a site.")
+                else:
+                    self._findings.problem(cell, f"{what}; give an Opening cost, which may be 0")
+        drop_totals_column(table, named, self._findings)
+        return PlayerReader(table, owner, named, values, self._findings, _MEND)

@@ -1,0 +1,221 @@
+"""The variables and constraints that a network stands for."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
+from fbl_excel.model.model import LEADER, NO_LIMIT, Constraint, Model, Player, Relation, Variable
+from fbl_excel.model.network import CARRIER, Customer, Depot, Lane, Network
+from fbl_excel.model.roles import Role, Roles
+from fbl_excel.model.settings import Settings
+
+ONE, MINUS_ONE, ZERO = FuzzyNumber(1), FuzzyNumber(-1), FuzzyNumber(0)
+Terms = dict[str, Entry]
+# A site or a customer, a product and a period.
+Spot = tuple[str, str, str]
+
+
+class Flow(NamedTuple):
+    """One product on one lane in one period. `general` is the lane's row for all products, if it has one."""
+
+    name: str
+    lane: Lane
+    general: Lane | None
+    product: str
+    period: str
+
+
+class Holding(NamedTuple):
+    """One product at one site in one period. `carried` names what it passes on to the next, if it can."""
+
+    site: Depot
+    product: str
+    period: str
+    stock: str
+    carried: str | None
+
+
+def size(network: Network) -> int:
+    """No fewer than the variables of the network's model, counted without making them."""
+    demands = Counter(customer.name for customer in network.customers)
+    every = len(network.products) * len(network.periods)
+    routes = {lane.route: every if lane.is_inbound else demands[lane.end] for lane in network.lanes if not lane.product}
+    own = sum(len(network.periods) for lane in network.lanes if lane.product and lane.route not in routes)
+    sites = sum(every * (1 + (site.carry_cost is not None)) + 1 for site in network.depots)
+    return sum(routes.values()) + own + sites
+
+
+class Chain:
+    """Names grow only where they must: by a mode, a product or a period if the network has several."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self._has_modes = len({lane.mode for lane in network.lanes}) > 1
+        self.holdings = [
+            Holding(
+                site,
+                goods,
+                period,
+                self.named(f"Stock {site.name}", goods, period),
+                self.named(f"Carry over {site.name}", goods, period)
+                if site.carry_cost is not None and period != network.periods[-1]
+                else None,
+            )
+            for site, goods, period in product(network.depots, network.products, network.periods)
+        ]
+        self.flows = list(self._flows())
+        self.variables = list(self._variables())
+
+    def named(self, stem: str, goods: str = "", period: str = "") -> str:
+        stem += f", {goods}" if goods and len(self.network.products) > 1 else ""
+        return f"{stem}, {period}" if period and len(self.network.periods) > 1 else stem
+
+    def lane_name(self, lane: Lane) -> str:
+        return f"{lane.start} to {lane.end}" + (f" by {lane.mode}" if lane.mode and self._has_modes else "")
+
+    def demand_name(self, customer: Customer) -> str:
+        return self.named(f"Demand {customer.name}", customer.product, customer.period)
+
+    def _flows(self) -> Iterator[Flow]:
+        network = self.network
+        wanted: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for customer in network.customers:
+            wanted[customer.name].append((customer.product, customer.period))
+        routes: dict[tuple[str, str, str], dict[str, Lane]] = defaultdict(dict)
+        for lane in network.lanes:
+            routes[lane.route][lane.product] = lane
+        every = list(product(network.products, network.periods))
+        for rows in routes.values():
+            first, general = next(iter(rows.values())), rows.get("")
+            stem = self.lane_name(first)
+            for goods, period in every if (general or first).is_inbound else wanted[first.end]:
+                if (row := rows.get(goods, general)) and row.shipper_cost is not None:
+                    yield Flow(self.named(stem, goods, period), row, general, goods, period)
+
+    def _variables(self) -> Iterator[Variable]:
+        unit = self.network.unit
+        for holding in self.holdings:
+            site = holding.site
+            is_shut = site.status == "closed" and site.opening_cost is None
+            yield Variable(holding.stock, LEADER, upper=0.0 if is_shut else site.capacity, unit=unit)
+        for site in self.network.depots:
+            if site.opening_cost is not None:
+                lower, upper = float(site.status == "open"), 0.0 if site.status == "closed" else math.inf
+                yield Variable(site.opened, LEADER, lower=lower, upper=upper, kind="binary")
+        yield from (Variable(holding.carried, LEADER, unit=unit) for holding in self.holdings if holding.carried)
+        for flow in self.flows:
+            owner = LEADER if flow.lane.is_inbound else CARRIER
+            yield Variable(flow.name, owner, upper=_narrowest(flow).capacity, unit=unit)
+
+    def costs(self) -> dict[str, Terms]:
+        """The shipper's costs, by what they are for."""
+        sites, flows = self.network.depots, [flow for flow in self.flows if flow.lane.shipper_cost is not None]
+        return {
+            "Stock": {holding.stock: holding.site.stock_cost for holding in self.holdings},
+            "Opening": {site.opened: site.opening_cost for site in sites if site.opening_cost is not None},
+            "Carry-over": {h.carried: h.site.carry_cost or 0.0 for h in self.holdings if h.carried},
+            "Inbound": {flow.name: flow.lane.shipper_cost or 0.0 for flow in flows if flow.lane.is_inbound},
+            "Delivery": {flow.name: flow.lane.shipper_cost or 0.0 for flow in flows if not flow.lane.is_inbound},
+        }
+
+    def model(
+        self,
+        settings: Settings,
+        shippers: Sequence[Constraint] = (),
+        carriers: Sequence[Constraint] = (),
+        roles: Roles | None = None,
+    ) -> Model:
+        """With constraints of the planner's own for each player, and their roles."""
+        rows = _Rows(self)
+        costs = {name: cost for terms in self.costs().values() for name, cost in terms.items()}
+        hauls = {flow.name: flow.lane.carrier_cost for flow in self.flows if flow.lane.carrier_cost is not None}
+        shipper = Player("min", costs, [*rows.of[LEADER], *shippers], name="Shipper's cost")
+        carrier = Player("min", hauls, [*rows.of[CARRIER], *carriers], name="Carrier's cost")
+        return Model(self.variables, shipper, {CARRIER: carrier}, settings, _roles={**rows.roles, **(roles or {})})
+
+
+def _narrowest(flow: Flow) -> Lane:
+    return flow.general if flow.general and flow.general.capacity < flow.lane.capacity else flow.lane
+
+
+class _Rows:
+    """Each player's constraints, and the roles of those and of the bounds."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain, self._network = chain, chain.network
+        self.of: dict[str, list[Constraint]] = {LEADER: [], CARRIER: []}
+        self.roles: dict[tuple[str, str], Role] = {}
+        leaving: dict[Spot, Terms] = defaultdict(dict)
+        arriving: dict[bool, dict[Spot, Terms]] = {True: defaultdict(dict), False: defaultdict(dict)}
+        uses = {id(lane): as_fuzzy(lane.stock_use) for lane in self._network.lanes}
+        for name, lane, _, goods, period in chain.flows:
+            leaving[lane.start, goods, period][name] = uses[id(lane)]
+            arriving[lane.is_inbound][lane.end, goods, period][name] = ONE
+        self._sites()
+        self._balances(leaving, arriving[True])
+        for customer in self._network.customers:
+            spot = (customer.name, customer.product, customer.period)
+            role = Role("demand", *spot, customer.cells.get("Demand", ""))
+            self._add(CARRIER, chain.demand_name(customer), arriving[False][spot], ">=", customer.demand, role)
+        self._lanes()
+
+    def _add(self, owner: str, name: str, terms: Terms, relation: Relation, limit: Entry, role: Role) -> None:
+        self.of[owner].append(Constraint(name, terms, relation, limit))
+        self.roles[owner, name] = role
+
+    def _sites(self) -> None:
+        stocks: dict[tuple[str, str], Terms] = defaultdict(dict)
+        for site, _, period, stock, _ in self._chain.holdings:
+            stocks[site.name, period][stock] = ONE
+            self.roles["Max", stock] = _limit_role(site, period, site.opening_cost is None)
+        for site in self._network.depots:
+            for period in self._network.periods:
+                name, terms = self._chain.named(f"Site {site.name}", period=period), stocks[site.name, period]
+                role = _limit_role(site, period, False)
+                if site.opening_cost is not None:
+                    self._add(LEADER, name, terms | {site.opened: -min(site.capacity, NO_LIMIT)}, "<=", ZERO, role)
+                elif len(terms) > 1 and site.capacity < math.inf:
+                    self._add(LEADER, name, terms, "<=", site.capacity, role)
+            if site.status and site.opening_cost is not None:
+                end = "Min" if site.status == "open" else "Max"
+                self.roles[end, site.opened] = Role(site.status, site.name, cell=site.cells.get("Status", ""))
+
+    def _balances(self, leaving: dict[Spot, Terms], arriving: dict[Spot, Terms]) -> None:
+        reached = {lane.end for lane in self._network.lanes if lane.is_inbound}
+        brought: str | None = None
+        for site, goods, period, stock, carried in self._chain.holdings:
+            spot = (site.name, goods, period)
+            role = Role("balance", *spot)
+            if site.name in reached:
+                name = self._chain.named(f"Inbound {site.name}", goods, period)
+                self._add(LEADER, name, arriving[spot] | {stock: MINUS_ONE}, "=", ZERO, role)
+            terms: Terms = {stock: MINUS_ONE, **({brought: MINUS_ONE} if brought else {})}
+            terms |= {carried: ONE} if carried else {}
+            name = self._chain.named(f"Supply {site.name}", goods, period)
+            self._add(CARRIER, name, terms | leaving[spot], "<=", ZERO, role)
+            brought = carried
+
+    def _lanes(self) -> None:
+        shared: dict[tuple[int, str], tuple[Lane, Terms]] = {}
+        for flow in self._chain.flows:
+            if (lane := _narrowest(flow)).capacity < math.inf:
+                self.roles["Max", flow.name] = self._lane_role(lane, flow.period)
+            if flow.general and flow.general.capacity < math.inf:
+                shared.setdefault((id(flow.general), flow.period), (flow.general, {}))[1][flow.name] = ONE
+        for (_, period), (lane, terms) in shared.items():
+            if len(terms) > 1:
+                name = self._chain.named(f"Room {self._chain.lane_name(lane)}", period=period)
+                owner = LEADER if lane.is_inbound else CARRIER
+                self._add(owner, name, terms, "<=", lane.capacity, self._lane_role(lane, period))
+
+    def _lane_role(self, lane: Lane, period: str) -> Role:
+        return Role("lane", self._chain.lane_name(lane), lane.product, period, lane.cells.get("Capacity", ""))
+
+
+def _limit_role(site: Depot, period: str, by_status: bool) -> Role:
+    if by_status and site.status == "closed":
+        return Role("closed", site.name, cell=site.cells.get("Status", ""))
+    return Role("capacity", site.name, "", period, site.cells.get("Capacity", ""))

@@ -1,0 +1,22 @@
+"""What the constraints and bounds of a model stand for in the planner's workbook."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+
+class Role(NamedTuple):
+    """`rule` is a row that the planner typed, and the others are what a network's lists give rise to.
+
+    A `balance` ties variables together and has no cell. `subject` is the rule, the customer, the site or the lane.
+    """
+
+    kind: Literal["rule", "demand", "capacity", "lane", "closed", "open", "balance"]
+    subject: str
+    product: str = ""
+    period: str = ""
+    cell: str = ""
+    remark: str = ""
+
+
+# By a constraint's owner and name, or by "Min" or "Max" and a variable's name.
+Roles = Mapping[tuple[str, str], Role]

@@ -1,0 +1,101 @@
+"""The lists of the network form, and the words that planners use for their sheets and columns."""
+
+from copy import copy
+
+from fbl_excel.reading.names import word
+from fbl_excel.reading.sheets import Sheets
+from fbl_excel.reading.tables.headings import Heading, Layout, read_heading
+
+_SITE = "depot,warehouse,dc,distribution centre,distribution center,site,plant,factory,hub,facility"
+CUSTOMER = "customer,client,store,shop,market,destination"
+PRODUCT, MODE = "products,item,sku,commodity,goods", "transport mode,mode of transport"
+SITES = Layout(
+    {
+        "Name": f"{_SITE},depot name,site name,location,id",
+        "Capacity": "cap,throughput",
+        "Stock cost": "holding cost,unit cost,handling cost,production cost,variable cost,making cost",
+        "Opening cost": "fixed cost,setup cost,open cost",
+        "Carry-over cost": "carrying cost,carry cost,storage cost,inventory cost",
+        "Status": "",
+        "Unit": "units,uom",
+    },
+    ["Name", "Capacity", "Stock cost"],
+    rough=["Stock cost", "Opening cost", "Carry-over cost"],
+    exact=["Capacity"],
+    own_columns=True,
+)
+CUSTOMERS = Layout(
+    {
+        "Name": f"{CUSTOMER},customer name,location,id",
+        "Product": PRODUCT,
+        "Period": "periods,season,quarter,month,week,year",
+        "Unit": "units,uom",
+        "Demand": "quantity,volume,forecast,requirement",
+    },
+    ["Name", "Demand"],
+    rough=["Demand"],
+    shared=["Name", "Product", "Period", "Unit"],
+    own_columns=True,
+)
+LANES = Layout(
+    {
+        "From": f"{_SITE},origin,source,ship from,start",
+        "To": f"{CUSTOMER},ship to,end,dest",
+        "Shipper cost": "shipper's cost,shipper rate,leader cost,our cost",
+        "Carrier cost": "carrier's cost,carrier rate,follower cost,haulier cost",
+        "Mode": MODE,
+        "Product": PRODUCT,
+        "Stock use": "stock usage",
+        "Capacity": "cap,lane capacity",
+    },
+    ["From", "To", "Shipper cost", "Carrier cost"],
+    rough=["Shipper cost", "Carrier cost", "Stock use"],
+    exact=["Capacity"],
+    shared=["From", "To", "Mode", "Product"],
+    own_columns=True,
+)
+LISTS = {"Depots": SITES, "Customers": CUSTOMERS, "Lanes": LANES}
+COSTS = ("Shipper cost", "Carrier cost")
+_SHEETS = {
+    "Depots": "Warehouses,DCs,Distribution centres,Distribution centers,Sites,Hubs,Facilities",
+    "Plants": "Factories,Suppliers,Mills",
+    "Customers": "Clients,Stores,Shops,Markets,Destinations",
+    "Lanes": "Routes,Links,Arcs,Rates,Transport,Freight",
+}
+_LAYOUTS = {**LISTS, "Plants": SITES}
+
+
+def needing(layout: Layout, required: list[str]) -> Layout:
+    """The same list, for when grids give the other columns."""
+    reduced = copy(layout)
+    reduced.required = required
+    return reduced
+
+
+def list_sheet(sheets: Sheets, title: str) -> str | None:
+    """The sheet of this name. One under another usual word counts only if it has the list's columns."""
+    if name := sheets.find(title, plural=True):
+        return name
+    layout = _LAYOUTS[title]
+    layout = needing(layout, ["From", "To"]) if title == "Lanes" and not grid_sheets(sheets, COSTS[0]) else layout
+    others = (sheets.find(other, plural=True) for other in _SHEETS[title].split(","))
+    return next((name for name in others if name and sheets.has_table(name, layout)), None)
+
+
+def grid_sheets(sheets: Sheets, header: str) -> list[tuple[str, Heading]]:
+    """The sheets that are named after a column, with what their names say."""
+    spellings = (word(header), f"{word(header)}s", word(header.replace("er ", "er's ")))
+    found = (
+        (name, read_heading(name, lambda stem: header if word(stem) in spellings else None))
+        for name in sheets.book.names
+    )
+    return [(name, heading) for name, heading in found if heading]
+
+
+def network_sheets(sheets: Sheets) -> dict[str, str]:
+    """A sheet for each list that the workbook has, or for which it has a grid."""
+    grids = {"Customers": grid_sheets(sheets, "Demand"), "Lanes": grid_sheets(sheets, COSTS[0])}
+    found = {title: list_sheet(sheets, title) for title in LISTS}
+    found["Depots"] = found["Depots"] or sheets.find("Plants")
+    found |= {title: some[0][0] for title, some in grids.items() if some and found["Depots"] and not found[title]}
+    return {title: name for title, name in found.items() if name}

@@ -1,0 +1,151 @@
+"""A network's sites and demands."""
+
+from collections.abc import Collection, Iterator
+from typing import Literal
+
+from fbl_excel.model.network import Customer, Depot
+from fbl_excel.reading.cells import Unreadable
+from fbl_excel.reading.entries.values import ZERO, Values
+from fbl_excel.reading.findings import Cell, Findings
+from fbl_excel.reading.names import Names, key, text_of, vocabulary, word
+from fbl_excel.reading.network.grids import SIDE, period_of
+from fbl_excel.reading.network.rows import amount, capacity, data_rows, is_blank, is_dash
+from fbl_excel.reading.network.tables import NetworkTables
+from fbl_excel.reading.tables.checks import is_new, name_in, refuse_above
+from fbl_excel.reading.tables.table import Table
+from fbl_excel.wording import quoted
+
+_STATES = vocabulary(
+    {
+        "open": "opened,must open,forced open,keep open",
+        "closed": "close,shut,must close,forced closed",
+        "free": "-,optional,candidate,either",
+    }
+)
+
+
+class Places:
+    """`used` are the keys of the names that lanes use."""
+
+    def __init__(self, tables: NetworkTables, used: Collection[str], values: Values, findings: Findings) -> None:
+        self._used, self._values, self._findings = used, values, findings
+        self.sites = Names[Depot]()
+        # The first spelling of each name, and for sites and customers its cell.
+        self.customers, self.products, self._periods = Names[str](), Names[str](), Names[str]()
+        self.cells: dict[tuple[bool, str], Cell] = {}
+        seen: dict[str, Cell] = {}
+        for table in filter(None, (tables.plants, tables.depots)):
+            for row, name in self._named(table, "Name"):
+                if is_new(table.cell(row, "Name"), seen, findings):
+                    self.sites[key(name)] = self._site(table, row, name, table is tables.plants)
+                    self.cells[True, name] = table.cell(row, "Name")
+        for table in filter(None, [tables.customers or tables.demand]):
+            header = "Name" if table is tables.customers else SIDE
+            for row, name in self._named(table, header):
+                self.cells.setdefault((False, self.customers.setdefault(key(name), name)), table.cell(row, header))
+        self.demands = list(
+            self._from_grid(tables.demand, tables.customers) if tables.demand else self._from_list(tables.customers)
+        )
+
+    def _named(self, table: Table, header: str) -> list[tuple[int, str]]:
+        column, findings = table.columns[header], self._findings
+        refuse_above(table, "row", header, findings, lambda row: key(row.get(column)) in self._used and len(row) > 1)
+        rows = data_rows(table, self._used, findings)
+        named = [(row, name) for row in rows if (name := name_in(table.cell(row, header), "name", findings))]
+        if not named:
+            findings.problem(Cell(table.sheet, table.header_row + 1, column), "the list is empty; fill it in")
+        return named
+
+    def _site(self, table: Table, row: int, name: str, is_plant: bool) -> Depot:
+        values, findings = self._values, self._findings
+        cells = {
+            header: table.cell(row, header) for header in ("Capacity", "Opening cost", "Carry-over cost", "Status")
+        }
+        if cells["Capacity"].value is None:
+            findings.problem(cells["Capacity"], 'the capacity is missing; fill it in, or type "none" for no limit')
+        opening, carrying = cells["Opening cost"], cells["Carry-over cost"]
+        if is_dash(carrying):
+            findings.problem(carrying, "a dash may mean free carry-over or none; type 0, or clear the cell")
+        return Depot(
+            name,
+            capacity(cells["Capacity"], values, findings),
+            values.required(table.cell(row, "Stock cost"), "stock cost") or ZERO,
+            None if is_blank(opening, values) else values.entry(opening),
+            None if is_blank(carrying, values) else values.entry(carrying),
+            self._status(cells["Status"]),
+            is_plant,
+            cells={header: str(cell) for header, cell in cells.items()},
+        )
+
+    def _status(self, cell: Cell) -> Literal["open", "closed", ""]:
+        state = _STATES.get(word(cell.value))
+        if isinstance(cell.value, Unreadable):
+            self._findings.problem(cell, cell.value.message)
+        elif state is None:
+            mend = "type open or closed to force that, or clear the cell to let the plan decide"
+            self._findings.problem(cell, f"{quoted(text_of(cell.value))} is not a status; {mend}")
+        return "open" if state == "open" else "closed" if state == "closed" else ""
+
+    def _label(self, table: Table, row: int, header: str, known: Names[str], needed: bool) -> str:
+        """A row's product or period, as it was first spelt."""
+        cell = table.cell(row, header)
+        if not needed:
+            return ""
+        if cell.value is None:
+            self._findings.problem(cell, f"the {header.lower()} is missing; every row needs one once any row has one")
+            return ""
+        name = name_in(
+            cell._replace(value=period_of(cell.value)) if header == "Period" else cell, header, self._findings
+        )
+        return known.setdefault(key(name), name)
+
+    def _is_new(self, cell: Cell, spot: tuple[str, ...], seen: dict[str, Cell]) -> bool:
+        return is_new(cell._replace(value=", ".join(filter(None, spot))), seen, self._findings)
+
+    def _demand(self, cell: Cell, name: str, product: str, period: str) -> Customer:
+        demand = amount(cell, "demand", self._values, self._findings)
+        return Customer(name, demand, product, period, cells={"Demand": str(cell)})
+
+    def _from_list(self, table: Table | None) -> Iterator[Customer]:
+        assert table
+        has_products, has_periods = table.has("Product"), table.has("Period")
+        seen: dict[str, Cell] = {}
+        for row in table.rows:
+            if name := self.customers.find((cell := table.cell(row, "Name")).value):
+                product = self._label(table, row, "Product", self.products, has_products)
+                spot = (name, product, self._label(table, row, "Period", self._periods, has_periods))
+                if self._is_new(cell, spot, seen):
+                    yield self._demand(table.cell(row, "Demand"), *spot)
+
+    def _from_grid(self, grid: Table, listed: Table | None) -> Iterator[Customer]:
+        """An empty cell is a demand of 0, so that the periods keep the order of the columns."""
+        findings, has_products = self._findings, grid.has("Product")
+        for header in (header for header in ("Product", "Period") if listed and listed.has(header)):
+            assert listed
+            findings.problem(
+                listed.header_cell(header), f"the sheet {grid.sheet} gives the {header.lower()}s; remove this column"
+            )
+        seen: dict[str, Cell] = {}
+        periods = {c: text_of(cell.value) for c, cell in grid.others.items() if is_new(cell, seen, findings)}
+        if not periods:
+            findings.problem(grid.header_cell(SIDE), "there is no column of demand; head one with its period")
+        seen, served = {}, set()
+        for row, text in self._named(grid, SIDE):
+            cell, name = grid.cell(row, SIDE), self.customers.find(text)
+            if name is None:
+                hint = findings.suggest(text, self.customers.values())
+                findings.problem(
+                    cell, f"{quoted(text)} is not a customer{hint}; correct it, or add it to the Customers sheet"
+                )
+                continue
+            product = self._label(grid, row, "Product", self.products, has_products)
+            served.add(name)
+            if all(grid.at(row, column).value is None for column in periods):
+                findings.problem(cell, f"the demand of {quoted(name)} is missing; fill it in, with 0 if that is meant")
+            for column, period in periods.items() if self._is_new(cell, (name, product), seen) else ():
+                cell = grid.at(row, column)
+                yield self._demand(
+                    cell._replace(value=0.0, parts=()) if is_blank(cell, self._values) else cell, name, product, period
+                )
+        for name in (name for name in self.customers.values() if name not in served):
+            findings.problem(self.cells[False, name], f"{quoted(name)} has no row on {grid.sheet}; add one there")

@@ -1,0 +1,204 @@
+"""Find a network's lists and grids, and say which sheets of those names are passed over.
+
+A workbook may have sheets of its own called Plants, Demand or Leader. So each is read only where the lists need it.
+"""
+
+from collections.abc import Collection, Iterator
+from functools import partial
+
+from fbl_excel.errors import InputError, Problem
+from fbl_excel.limits import MOST_VARIABLES
+from fbl_excel.model.model import LEADER
+from fbl_excel.model.network import CARRIER
+from fbl_excel.reading.cells import Value
+from fbl_excel.reading.findings import Cell, Findings
+from fbl_excel.reading.matrix.player_sheet import MATRIX
+from fbl_excel.reading.names import Names, key
+from fbl_excel.reading.network.grids import SIDE, demand_grid, rate_grid
+from fbl_excel.reading.network.layouts import COSTS, CUSTOMERS, LANES, SITES, grid_sheets, list_sheet, needing
+from fbl_excel.reading.sheets import Sheets
+from fbl_excel.reading.tables.finding import HEADER_DEPTH, find_table
+from fbl_excel.reading.tables.headings import Heading, Layout
+from fbl_excel.reading.tables.table import Table
+from fbl_excel.reading.tables.totals import drop_totals, is_total
+from fbl_excel.wording import quoted
+
+_RULES = needing(MATRIX, ["Relation", "Limit"])
+
+
+class NetworkTables:
+    """A list that is None is missing, and has been reported unless grids stand in for it."""
+
+    def __init__(self, sheets: Sheets, estimates: Collection[str], findings: Findings) -> None:
+        self._sheets, self._estimates, self._findings = sheets, estimates, findings
+        self.lanes = self._list("Lanes", LANES, COSTS, ["From", "To"])
+        self.depots = self._list("Depots", SITES) if list_sheet(sheets, "Depots") or not sheets.find("Plants") else None
+        self.customers = self._list("Customers", CUSTOMERS, ["Demand"], ["Name"])
+        # Until the grids are found, any text on them may be a place.
+        loose = (
+            set() if self.lanes else {known for name, _ in grid_sheets(sheets, COSTS[0]) for known in self._keys(name)}
+        )
+        starts, ends = _column(self.lanes, "From") | loose, _column(self.lanes, "To") | loose
+        self.plants = self._plants(starts - _column(self.depots, "Name"))
+        lanes = self.lanes
+        whole = [row for row in lanes.rows if None not in _ends(lanes, row)] if lanes else []
+        names = {key(end) for row in whole for end in _ends(lanes, row)} | {n for n in loose if not is_total(n)}
+        self.used = used = Names({name: name for name in names})
+        for table in filter(None, (self.plants, self.depots, self.customers)):
+            drop_totals(table, ["Name"], partial(self._is_place, table), findings)
+        self.demand = self._demand(_column(self.customers, "Name") or {name for name in ends if name in used})
+        sites = _column(self.plants, "Name") | _column(self.depots, "Name")
+        places = sites | _column(self.customers, "Name") | _column(self.demand, SIDE)
+        self.grids = {h: grid for h in (*LANES.rough, *LANES.exact) if (grid := self._rates(h, sites, places))}
+        if lanes:
+            known = {"From": sites, "To": places}
+            for end, names in known.items():
+                drop_totals(lanes, [end], partial(_is_among, lanes, end, names), findings, unlabelled=False)
+            drop_totals(lanes, list(known), lambda _: True, findings)
+        self.rules = dict(self._rules())
+        self.is_whole = self._check_whole()
+
+    def _list(
+        self, title: str, layout: Layout, gridded: Collection[str] = (), least: list[str] | None = None
+    ) -> Table | None:
+        sheets = self._sheets
+        name, has_grid = list_sheet(sheets, title), any(grid_sheets(sheets, header) for header in gridded)
+        if name is None:
+            if not has_grid:
+                sheets.missing(title)
+            return None
+        if least and has_grid and not sheets.has_table(name, layout):
+            layout = needing(layout, least)
+        table = sheets.closed_table(name, layout)
+        if table and len(table.rows) > MOST_VARIABLES:
+            raise InputError([Problem(f"the limit is {MOST_VARIABLES:,} rows; split the network", table.sheet)])
+        return table if table and (table.rows or not has_grid) else None
+
+    def _is_place(self, table: Table, row: int) -> bool:
+        """A place may be called Total, if lanes use it and its figure is not the sum of the others'."""
+        header = "Demand" if "Demand" in table.columns else "Capacity"
+        figures = {number: table.cell(number, header).value for number in table.rows}
+        others = [value for number, value in figures.items() if number != row and isinstance(value, float)]
+        is_sum = len(others) > 1 and figures[row] == sum(others) and is_total(table.cell(row, "Name").value)
+        return bool(self.used.find(table.cell(row, "Name").value)) and not is_sum
+
+    def _keys(self, name: str) -> set[str]:
+        rows = self._sheets.book.sheet(name).rows.values()
+        return {key(value) for row in rows for value in row.values() if isinstance(value, str)} | {
+            key(row[min(row)]) for row in rows if row
+        }
+
+    def _pass_over(self, name: str, why: str) -> None:
+        self._findings.warn(Cell(name, 0, 0), f"this sheet is not read, because {why}.")
+
+    def _plants(self, unknown: set[str]) -> Table | None:
+        name = list_sheet(self._sheets, "Plants")
+        if name is None:
+            return None
+        listed = find_table(self._sheets.book.top(name, HEADER_DEPTH), needing(SITES, ["Name"]), Findings())
+        if self.depots is None or (unknown and unknown & self._keys(name) & (_column(listed, "Name") or unknown)):
+            return self._sheets.closed_table(name, SITES)
+        if not (listed and not listed.rows) and self._sheets.find("Plants", plural=True):
+            self._pass_over(name, "no lane starts at a plant of its own")
+        return None
+
+    def _grid_sheet(self, header: str, table: Table | None) -> tuple[str, Heading] | None:
+        """The sheet that gives a column, if the list lacks that. A needed column counts only once it is filled."""
+        found = grid_sheets(self._sheets, header)
+        if table and (table.has(header) or (header in table.columns and header not in (*COSTS, "Demand"))):
+            for name, _ in found:
+                self._pass_over(name, f"{table.sheet} has a {quoted(header)} column")
+            return None
+        whole = [item for item in found if item[1].rank is None or (len(found) == 1 and item[1].remark)][:1]
+        for name, _ in (item for item in found if item not in whole):
+            self._pass_over(name, f"one sheet called {quoted(header)} must hold the whole entries, as in 4; 5; 7")
+        return whole[0] if whole else None
+
+    def _demand(self, customers: set[str]) -> Table | None:
+        found = self._grid_sheet("Demand", self.customers)
+        if found is None:
+            return None
+        if not self.customers and self._sheets.has_table(found[0], CUSTOMERS):
+            # A list under the grid's name.
+            self.customers = listed = self._sheets.closed_table(found[0], CUSTOMERS)
+            if listed:
+                drop_totals(
+                    listed, ["Name"], lambda row: key(listed.cell(row, "Name").value) in customers, self._findings
+                )
+            return None
+        sheet = self._sheets.book.sheet(found[0])
+        grid = self._sheets.keep(demand_grid(sheet, found[1], customers, self._estimates, self._findings))
+        if grid is None:
+            self._findings.problem(
+                Cell(found[0], 1, 1), "no grid was found; put customers down the side, and periods across the top"
+            )
+        return grid
+
+    def _rates(self, header: str, sites: set[str], places: set[str]) -> Table | None:
+        found = self._grid_sheet(header, self.lanes)
+        if found is None:
+            return None
+        sheet = self._sheets.book.sheet(found[0])
+        grid = self._sheets.keep(rate_grid(sheet, found[1], sites, places, self._estimates, self._findings))
+        if grid is None and header not in COSTS:
+            self._pass_over(found[0], "it has no sites down the side and destinations across")
+        elif grid is None and sites and places - sites:
+            self._findings.problem(
+                Cell(found[0], 1, 1),
+                "no grid was found; put sites down the side and destinations across, named as on their own sheets",
+            )
+        return grid
+
+    def _rules(self) -> Iterator[tuple[str, Table]]:
+        sheets = self._sheets
+        for owner in (LEADER, CARRIER):
+            if name := sheets.find(owner):
+                found = find_table(sheets.book.top(name, HEADER_DEPTH), MATRIX, Findings())
+                if found and (table := sheets.table(name, MATRIX)):
+                    yield owner, table
+                elif sheets.book.top(name, HEADER_DEPTH).rows:
+                    self._pass_over(name, 'it has no "Relation" column')
+        for name in filter(None, map(sheets.find, ("Shipper", "Carrier", "Rules", "Constraints"))):
+            if sheets.has_table(name, _RULES):
+                self._pass_over(name, "constraints of your own belong on a sheet called Leader or Follower")
+
+    def _check_whole(self) -> bool:
+        needs = [(header, self.lanes, "Lanes", header in self.grids) for header in COSTS]
+        whole = bool(self.depots or self.plants)
+        for header, table, title, gridded in [*needs, ("Demand", self.customers, "Customers", bool(self.demand))]:
+            if gridded or (table and header in table.columns):
+                continue
+            whole = False
+            if not len(self._findings):
+                place = (
+                    Cell(table.sheet, table.header_row, max(table.columns.values()) + 1) if table else Cell(title, 0, 0)
+                )
+                self._findings.problem(
+                    place,
+                    f"{quoted(header)} is missing; give it as a column of {title}, or as a grid on a sheet of "
+                    "that name",
+                )
+        return whole
+
+    def texts(self) -> Iterator[str]:
+        for table, layout in (
+            (self.plants, SITES),
+            (self.depots, SITES),
+            (self.customers, CUSTOMERS),
+            (self.lanes, LANES),
+        ):
+            yield from table.texts(*layout.rough, *layout.exact) if table else ()
+        for table in filter(None, [self.demand, *self.grids.values(), *self.rules.values()]):
+            yield from table.texts("Limit")
+
+
+def _ends(lanes: Table | None, row: int) -> list[Value | None]:
+    return [lanes.cell(row, end).value for end in ("From", "To")] if lanes else []
+
+
+def _is_among(table: Table, header: str, names: set[str], row: int) -> bool:
+    return key(table.cell(row, header).value) in names
+
+
+def _column(table: Table | None, header: str) -> set[str]:
+    return {key(table.cell(row, header).value) for row in table.rows} - {""} if table else set()

@@ -1,0 +1,70 @@
+"""A table that was found on a sheet."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fbl_excel.reading.cells import Row, Sheet
+from fbl_excel.reading.findings import Cell
+from fbl_excel.reading.tables.headings import NOTE
+from fbl_excel.reading.units import Unit
+
+
+@dataclass
+class Table:
+    source: Sheet
+    header_row: int
+    columns: dict[str, int] = field(default_factory=dict)
+    # Columns with any other header: the variables of a matrix, say.
+    others: dict[int, Cell] = field(default_factory=dict)
+    rows: dict[int, Row] = field(default_factory=dict)
+    above: dict[int, Row] = field(default_factory=dict)
+    # Filled cells under no header.
+    strays: list[Cell] = field(default_factory=list)
+    # For an entry that is spread over several columns: those, from its lowest value up, by the one that stands for it.
+    parts: dict[int, list[int]] = field(default_factory=dict)
+    # Each column's unit, and the cell that gives it.
+    units: dict[int, tuple[Unit, Cell]] = field(default_factory=dict)
+    # For a grid of rates: whether its sites stand across, and not down the side.
+    is_turned: bool = False
+
+    @property
+    def sheet(self) -> str:
+        return self.source.name
+
+    def uses(self, row: int, column: int) -> bool:
+        """Whether a cell is read as a header or as data, and is no note."""
+        known = column in self.others or (column in self.columns.values() and column != self.columns.get(NOTE))
+        known = known or any(column in columns for columns in self.parts.values())
+        return known and (row == self.header_row or row in self.rows)
+
+    def cell(self, row: int, header: str) -> Cell:
+        """A missing column reads as an empty cell at the start of the row."""
+        column = self.columns.get(header)
+        return Cell(self.sheet, row, min(self.columns.values())) if column is None else self.at(row, column)
+
+    def at(self, row: int, column: int) -> Cell:
+        name, scale = self.source.name, self.units[column][0].scale if column in self.units else 1.0
+        parts = tuple(Cell(name, row, c, self.source.rows[row].get(c)) for c in self.parts.get(column, ()))
+        return Cell(name, row, column, self.rows[row].get(column), scale, parts)
+
+    def header_cell(self, header: str) -> Cell:
+        return Cell(self.sheet, self.header_row, self.columns[header])
+
+    def filled(self, row: int) -> list[int]:
+        """The row's filled columns, notes aside."""
+        return [column for column in self.rows[row] if column != self.columns.get(NOTE)]
+
+    def has(self, header: str) -> bool:
+        """Whether there is such a column, with anything in it."""
+        return header in self.columns and any(self.columns[header] in row for row in self.rows.values())
+
+    def is_computed(self, row: int, column: int) -> bool:
+        return (row, column) in self.source.formulas
+
+    def texts(self, *headers: str) -> Iterator[str]:
+        """The text under these headers and under all other ones."""
+        columns = {*self.others, *(self.columns[header] for header in headers if header in self.columns)}
+        columns.update(*(parts for column, parts in self.parts.items() if column in columns))
+        for number in self.rows:
+            row = self.source.rows[number]
+            yield from [value for column, value in row.items() if column in columns and isinstance(value, str)]

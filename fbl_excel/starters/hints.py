@@ -1,0 +1,74 @@
+"""What a template says about its sheets and columns."""
+
+from fbl_excel.starters.draft import CORNER
+
+ROUGH = (
+    "A number (5), or lowest; most likely; highest (4; 5; 7), or an estimate's name. With a leading minus: (-7; -5; -4)"
+)
+PURPOSES = {
+    "Variables": "One row for each decision. An empty Min is 0, and an empty Max is no limit.",
+    "Settings": "The defaults suit most models.",
+    "Estimates": "Optional. Name a rough number here, and type its name in any other cell.",
+    "Scenarios": (
+        "Optional. One what-if a row. Head a column with an estimate or a setting; an empty cell keeps its value."
+    ),
+}
+NETWORK_PURPOSES = {
+    "Depots": "Stock cost is for one unit. With an Opening cost, the depot may also stay closed.",
+    "Customers": "Every customer's demand is met in full.",
+    "Lanes": (
+        "Costs are for one unit delivered. Stock use is the stock that one unit takes (1 if empty). Capacity is "
+        "optional."
+    ),
+}
+_GRID = "For one unit, from the site at the left to the place above. Leave a cell empty in both grids for no lane."
+CHAIN_PURPOSES = {
+    "Plants": "Optional. Capacity is what a plant can make in a period, and Stock cost is for making one unit.",
+    "Depots": (
+        "Capacity is what a depot can take in each period. With a Carry-over cost it can keep stock for the next."
+    ),
+    "Customers": "One row for each customer, product and period. Product and Period may be left empty throughout.",
+    "Lanes": (
+        "Costs are for one unit. A lane into a depot has no Carrier cost. A row with a Product is for that one only."
+    ),
+    "Demand": "One row for each customer and product, and one column for each period, in order.",
+    "Shipper cost": f"What you pay. {_GRID}",
+    "Carrier cost": f"What the carrier pays, on lanes to customers. {_GRID}",
+    "Leader": (
+        "Optional rules for you. Head a column with a decision, such as Open Leeds, or a pattern, such as Open *."
+    ),
+    "Follower": "Optional rules for the carrier. Head a column with a lane, or a pattern, such as * by rail*.",
+}
+PATTERN = "A decision's name, or a pattern in which * is any text: Open *, Stock Leeds*, * to York*, * by rail*."
+# Columns of names, which are formatted as Text.
+NAMING = ("Relation", "Name", "From", "To", "Scenario", "Customer", "Product", "Period", "Mode", CORNER)
+MATRIX_PURPOSE = (
+    "One objective row (min or max), then the constraints. Blue columns are the leader's decisions, orange ones a "
+    "follower's."
+)
+HINTS = {
+    "Min": "One number. Empty is 0; none allows any negative value.",
+    "Max": "One number. Empty is no limit.",
+    "Capacity": "One number, or none for no limit.",
+    "Constant": "Optional, in the objective row only: a fixed amount to add.",
+    **dict.fromkeys(
+        [
+            "Limit",
+            "Demand",
+            "Stock cost",
+            "Opening cost",
+            "Shipper cost",
+            "Carrier cost",
+            "Stock use",
+            "Carry-over cost",
+        ],
+        ROUGH,
+    ),
+}
+CHOICES = {"Type": "continuous,integer,binary", "Relation": "<=,>=,=,min,max", "Status": "open,closed"}
+SETTING_CHOICES = {
+    "Method": "adaptive,classic",
+    "Follower obeys leader constraints": "yes,no",
+    "Decimal mark": "auto,point,comma",
+    "Sweep Lowest λ": "yes,no",
+}

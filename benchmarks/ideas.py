@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks.families import GROWTH, SPEED, capped_network
 from fbl_excel import Model, Settings, solve
-from fbl_excel.solver.lp import Lp
-from fbl_excel.solver.plan_lp import NO_CUTS, PlanLp
+from fbl_excel.solver.lp.plan_lp import NO_CUTS, PlanLp
+from fbl_excel.solver.lp.warm import Lp
 
 TIME_LIMIT = 5.0
 HARD = ("matrix 80+80", "capped 5x35", "network 10x100")

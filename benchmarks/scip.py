@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fbl_excel.solver.crisp import Crisp
+from fbl_excel.solver.crisp.problem import Crisp
 
 
 class Run(NamedTuple):

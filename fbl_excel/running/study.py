@@ -9,8 +9,8 @@ from fbl_excel.model.model import Model
 from fbl_excel.model.study import Study
 from fbl_excel.report.answer import Answer, Case, Sweep
 from fbl_excel.solver.detail import Detail
-from fbl_excel.solver.log import Log
 from fbl_excel.solver.result import Progress, Result, Status
+from fbl_excel.solver.search.log import Log
 from fbl_excel.solver.solve import solve
 from fbl_excel.wording import count
 

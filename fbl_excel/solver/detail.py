@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fbl_excel.solver.audit.constraints import Slack
-from fbl_excel.solver.log import Log
+from fbl_excel.solver.search.log import Log
 
 
 class Checked(NamedTuple):

@@ -12,15 +12,15 @@ from fbl_excel.model.model import LEADER, Model, sign
 from fbl_excel.model.shapes import SIDES
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Slack
-from fbl_excel.solver.central import central_value
 from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.crisp.refine import Refinement, Round, far_plans
 from fbl_excel.solver.detail import Checked, Detail
-from fbl_excel.solver.diagnose import why_infeasible
-from fbl_excel.solver.meaning import Interpreter
-from fbl_excel.solver.refine import Refinement, Round, far_plans
+from fbl_excel.solver.explain.central import central_value
+from fbl_excel.solver.explain.diagnose import why_infeasible
+from fbl_excel.solver.explain.meaning import Interpreter
 from fbl_excel.solver.repair import repairs
 from fbl_excel.solver.result import Progress, Result, Status, relative_gap
-from fbl_excel.solver.tree import Ending
+from fbl_excel.solver.search.tree import Ending
 from fbl_excel.wording import listing, number, quoted
 
 DIAGNOSIS_SECONDS = (1.0, 15.0)

@@ -4,7 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 from fbl_excel import solve_workbook
-from fbl_excel.solver import log
+from fbl_excel.solver.search import log
 from tests.workbooks import EXAMPLES, OPTIMUM, ROOT, cells, network, parts, save, study, tables, text
 
 

@@ -56,7 +56,7 @@ def test_a_python_function_is_met_at_its_tightest_level():
 
 
 def test_a_stopped_search_still_gives_a_plan_that_holds_between_levels(monkeypatch):
-    from fbl_excel.solver.tree import Tree
+    from fbl_excel.solver.search.tree import Tree
 
     run = Tree.run
     monkeypatch.setattr(Tree, "run", lambda tree, most_nodes: run(tree, min(most_nodes, 0)))

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from fbl_excel.solver import frontier
-from fbl_excel.solver.node import Node
+from fbl_excel.solver.search import frontier
+from fbl_excel.solver.search.node import Node
 
 
 @pytest.mark.parametrize("budget", [10**9, 20_000])

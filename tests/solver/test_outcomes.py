@@ -9,9 +9,10 @@ import pytest
 
 from benchmarks.families import matrix, network
 from fbl_excel import Constraint, Model, Player, Settings, Variable, solve
-from fbl_excel.solver import log, refine
 from fbl_excel.solver.audit.check import Audit
-from fbl_excel.solver.lp import Lp, Outcome
+from fbl_excel.solver.crisp import refine
+from fbl_excel.solver.lp.warm import Lp, Outcome
+from fbl_excel.solver.search import log
 
 X, Y = Variable("x", "Leader", upper=10), Variable("y", "Carrier")
 AT_LEAST_2X = Constraint("Pace", {"y": 1, "x": -2}, ">=", 0)

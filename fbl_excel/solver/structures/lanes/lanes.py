@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints, union
-from fbl_excel.solver.pairs import Pairs
+from fbl_excel.solver.lp.pairs import Pairs
 
 MOST_SOURCES = 120
 MOST_RIVALS = 2_000_000

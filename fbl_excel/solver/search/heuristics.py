@@ -3,9 +3,9 @@
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats
-from fbl_excel.solver.lp import TINY, Outcome
-from fbl_excel.solver.node import Node
-from fbl_excel.solver.tree import Tree
+from fbl_excel.solver.lp.warm import TINY, Outcome
+from fbl_excel.solver.search.node import Node
+from fbl_excel.solver.search.tree import Tree
 
 LONGEST_WAIT = 20
 MOST_ROUNDINGS = 30

@@ -6,18 +6,18 @@ import numpy as np
 
 from fbl_excel.arrays import Floats
 from fbl_excel.model.model import LEADER, sign
-from fbl_excel.solver.adaptive import AdaptiveTree
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.clock import Clock, Stopped
-from fbl_excel.solver.crisp import Crisp, Cutter
-from fbl_excel.solver.levels import AdaptiveLevels
-from fbl_excel.solver.log import Log
-from fbl_excel.solver.lp import Outcome
-from fbl_excel.solver.refine import MOST_ROUNDS, in_user_units
+from fbl_excel.solver.crisp.levels import AdaptiveLevels
+from fbl_excel.solver.crisp.problem import Crisp, Cutter
+from fbl_excel.solver.crisp.refine import MOST_ROUNDS, in_user_units
+from fbl_excel.solver.crisp.scaling import is_wide
+from fbl_excel.solver.crisp.stand_ins import without_stand_ins
+from fbl_excel.solver.lp.warm import Outcome
 from fbl_excel.solver.repair import repairs
-from fbl_excel.solver.scaling import is_wide
-from fbl_excel.solver.stand_ins import without_stand_ins
-from fbl_excel.solver.tree import Ending
+from fbl_excel.solver.search.adaptive import AdaptiveTree
+from fbl_excel.solver.search.log import Log
+from fbl_excel.solver.search.tree import Ending
 
 SECONDS = 3.0
 GAP = 1e-7

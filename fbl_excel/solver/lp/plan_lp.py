@@ -7,8 +7,8 @@ import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.clock import Clock
-from fbl_excel.solver.lp import REFUSED, Lp, Outcome
-from fbl_excel.solver.pairs import Pairs
+from fbl_excel.solver.lp.pairs import Pairs
+from fbl_excel.solver.lp.warm import REFUSED, Lp, Outcome
 
 Box = tuple[Floats, Floats]
 

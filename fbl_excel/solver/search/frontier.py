@@ -4,7 +4,7 @@ import heapq
 import math
 from itertools import count
 
-from fbl_excel.solver.node import Node
+from fbl_excel.solver.search.node import Node
 
 MOST_BYTES = 200_000_000
 BETWEEN_DIVES = 25

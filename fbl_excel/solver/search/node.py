@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
-from fbl_excel.solver.plan_lp import NO_CUTS, Box, Cuts
+from fbl_excel.solver.lp.plan_lp import NO_CUTS, Box, Cuts
 
 LONGEST_PATH = 16
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.clock import Clock
-from fbl_excel.solver.crisp import Crisp
-from fbl_excel.solver.lp import Lp, Outcome
-from fbl_excel.solver.sparse import Sparse
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.crisp.sparse import Sparse
+from fbl_excel.solver.lp.warm import Lp, Outcome
 
 # Any positive weights serve, and huge ones would only cost accuracy.
 HEAVIEST = 1e6

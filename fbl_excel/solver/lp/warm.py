@@ -9,7 +9,7 @@ import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.clock import Clock
-from fbl_excel.solver.sparse import Sparse
+from fbl_excel.solver.crisp.sparse import Sparse
 
 # Slacks and multipliers of a scaled problem below this count as 0.
 TINY = 1e-9

@@ -3,12 +3,12 @@
 import numpy as np
 
 from fbl_excel.solver.clock import Clock
-from fbl_excel.solver.crisp import Crisp
-from fbl_excel.solver.frontier import DepthFirst
-from fbl_excel.solver.log import Log
-from fbl_excel.solver.lp import TINY, Outcome
-from fbl_excel.solver.node import Node
-from fbl_excel.solver.tree import NO_MULTIPLIERS, Tree
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.lp.warm import TINY, Outcome
+from fbl_excel.solver.search.frontier import DepthFirst
+from fbl_excel.solver.search.log import Log
+from fbl_excel.solver.search.node import Node
+from fbl_excel.solver.search.tree import NO_MULTIPLIERS, Tree
 
 
 class ClassicTree(Tree):

@@ -8,14 +8,14 @@ import numpy as np
 
 from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.clock import Clock, Stopped
-from fbl_excel.solver.crisp import Crisp
-from fbl_excel.solver.frontier import DepthFirst
-from fbl_excel.solver.integers import Integers
-from fbl_excel.solver.log import Log, NodeEntry, Trace, TracePoint
-from fbl_excel.solver.lp import TINY, Outcome
-from fbl_excel.solver.node import Node
-from fbl_excel.solver.pairs import MultiplierLp, Pairs
-from fbl_excel.solver.plan_lp import Box, PlanLp
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.lp.pairs import MultiplierLp, Pairs
+from fbl_excel.solver.lp.plan_lp import Box, PlanLp
+from fbl_excel.solver.lp.warm import TINY, Outcome
+from fbl_excel.solver.search.frontier import DepthFirst
+from fbl_excel.solver.search.integers import Integers
+from fbl_excel.solver.search.log import Log, NodeEntry, Trace, TracePoint
+from fbl_excel.solver.search.node import Node
 
 NO_PLAN = "closed: no plan meets these conditions"
 NO_MULTIPLIERS = "closed: no reply is optimal under these conditions"

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
-from fbl_excel.solver.lanes import Lanes, in_use
-from fbl_excel.solver.zones import Span, above, ceilings, overlaps
+from fbl_excel.solver.structures.lanes.lanes import Lanes, in_use
+from fbl_excel.solver.structures.lanes.zones import Span, above, ceilings, overlaps
 
 
 class PseudoCosts:

@@ -11,8 +11,8 @@ from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.model.fuzzy import FuzzyRow
 from fbl_excel.model.model import NO_LIMIT, Constraint, Model, sign
 from fbl_excel.model.shapes import SIDES, Side
-from fbl_excel.solver.presolve import undominated
-from fbl_excel.solver.sparse import Sparse
+from fbl_excel.solver.crisp.presolve import undominated
+from fbl_excel.solver.crisp.sparse import Sparse
 
 
 class Family:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from fbl_excel.arrays import Floats
-from fbl_excel.solver.crisp import Crisp
-from fbl_excel.solver.lp import TINY
-from fbl_excel.solver.node import Node
-from fbl_excel.solver.plan_lp import Box
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.lp.plan_lp import Box
+from fbl_excel.solver.lp.warm import TINY
+from fbl_excel.solver.search.node import Node
 
 
 class Integers:

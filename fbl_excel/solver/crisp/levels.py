@@ -4,7 +4,7 @@ import numpy as np
 
 from fbl_excel.arrays import Floats, union
 from fbl_excel.model.shapes import SIDES, Side
-from fbl_excel.solver.crisp import Family, Levels
+from fbl_excel.solver.crisp.problem import Family, Levels
 
 FIRST_STEPS = 16
 MOST_STEPS = 256

@@ -10,15 +10,15 @@ from fbl_excel import wording
 from fbl_excel.arrays import Flags
 from fbl_excel.model import shortage
 from fbl_excel.model.model import Model
-from fbl_excel.solver.adaptive import AdaptiveTree
 from fbl_excel.solver.clock import Clock, Stopped
-from fbl_excel.solver.crisp import Crisp, Family, Origin
-from fbl_excel.solver.log import Log
-from fbl_excel.solver.lp import TINY, Lp, Outcome
-from fbl_excel.solver.pairs import MultiplierLp, Pairs
-from fbl_excel.solver.scaling import scaled
-from fbl_excel.solver.stand_ins import without_stand_ins
-from fbl_excel.solver.tree import Ending
+from fbl_excel.solver.crisp.problem import Crisp, Family, Origin
+from fbl_excel.solver.crisp.scaling import scaled
+from fbl_excel.solver.crisp.stand_ins import without_stand_ins
+from fbl_excel.solver.lp.pairs import MultiplierLp, Pairs
+from fbl_excel.solver.lp.warm import TINY, Lp, Outcome
+from fbl_excel.solver.search.adaptive import AdaptiveTree
+from fbl_excel.solver.search.log import Log
+from fbl_excel.solver.search.tree import Ending
 from fbl_excel.wording import listing, quoted
 
 Item = TypeVar("Item")

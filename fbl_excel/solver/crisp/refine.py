@@ -7,16 +7,16 @@ import numpy as np
 
 from fbl_excel.arrays import Floats, union
 from fbl_excel.model.model import Model
-from fbl_excel.solver.adaptive import AdaptiveTree
-from fbl_excel.solver.classic import ClassicTree
 from fbl_excel.solver.clock import Clock
-from fbl_excel.solver.crisp import Crisp, Cutter, Levels
-from fbl_excel.solver.levels import AdaptiveLevels, even_grid, on_grid
-from fbl_excel.solver.log import Log, RoundEntry
-from fbl_excel.solver.lp import TINY
-from fbl_excel.solver.scaling import WIDE, is_wide
-from fbl_excel.solver.stand_ins import without_stand_ins
-from fbl_excel.solver.tree import Ending, Tree
+from fbl_excel.solver.crisp.levels import AdaptiveLevels, even_grid, on_grid
+from fbl_excel.solver.crisp.problem import Crisp, Cutter, Levels
+from fbl_excel.solver.crisp.scaling import WIDE, is_wide
+from fbl_excel.solver.crisp.stand_ins import without_stand_ins
+from fbl_excel.solver.lp.warm import TINY
+from fbl_excel.solver.search.adaptive import AdaptiveTree
+from fbl_excel.solver.search.classic import ClassicTree
+from fbl_excel.solver.search.log import Log, RoundEntry
+from fbl_excel.solver.search.tree import Ending, Tree
 
 MOST_ROUNDS = 100
 FINEST_GRID = 2**15

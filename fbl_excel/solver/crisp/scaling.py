@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fbl_excel.arrays import Floats, Ints
-from fbl_excel.solver.crisp import Crisp
+from fbl_excel.solver.crisp.problem import Crisp
 
 # Limits, bounds and costs are often stand-ins for "no limit" or "never", so they only settle what the coefficients
 # leave open.

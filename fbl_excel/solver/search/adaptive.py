@@ -5,18 +5,18 @@ import math
 import numpy as np
 
 from fbl_excel.arrays import Floats
-from fbl_excel.solver import zones
-from fbl_excel.solver.branching import PairChoice, choose_price_split
 from fbl_excel.solver.clock import Clock
-from fbl_excel.solver.crisp import Crisp
-from fbl_excel.solver.cuts import conflict_cuts
-from fbl_excel.solver.frontier import BestFirst
-from fbl_excel.solver.heuristics import Completion
-from fbl_excel.solver.lanes import find_lanes
-from fbl_excel.solver.log import Log
-from fbl_excel.solver.lp import TINY, Outcome
-from fbl_excel.solver.node import Node
-from fbl_excel.solver.tree import NO_MULTIPLIERS, Tree
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.lp.warm import TINY, Outcome
+from fbl_excel.solver.search.branching import PairChoice, choose_price_split
+from fbl_excel.solver.search.frontier import BestFirst
+from fbl_excel.solver.search.heuristics import Completion
+from fbl_excel.solver.search.log import Log
+from fbl_excel.solver.search.node import Node
+from fbl_excel.solver.search.tree import NO_MULTIPLIERS, Tree
+from fbl_excel.solver.structures.lanes import zones
+from fbl_excel.solver.structures.lanes.cuts import conflict_cuts
+from fbl_excel.solver.structures.lanes.lanes import find_lanes
 
 ROOT_CUT_ROUNDS = 6
 CUT_ROUNDS = 2

@@ -10,9 +10,9 @@ import numpy as np
 
 from fbl_excel.arrays import Flags, Floats
 from fbl_excel.model.model import NO_LIMIT
-from fbl_excel.solver.crisp import Crisp
-from fbl_excel.solver.scaling import WIDE, scaled
-from fbl_excel.solver.sparse import Sparse
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.crisp.scaling import WIDE, scaled
+from fbl_excel.solver.crisp.sparse import Sparse
 
 # A limit is a stand-in if it is this many times what can be used.
 LOOSE = 1e3

@@ -1,0 +1,1 @@
+"""The warm LPs, and the complementarity pairs."""

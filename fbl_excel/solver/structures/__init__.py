@@ -1,0 +1,1 @@
+"""What the search can make use of in a problem. Each structure recognises itself in the matrix."""

@@ -1,0 +1,1 @@
+"""A follower that fills demands from priced sources."""

@@ -17,9 +17,9 @@ def number(value: float, digits: int = 6) -> str:
 
 def money(value: float, currency: str, digits: int = 6) -> str:
     """A sign goes before the number, and a code or a word after it."""
-    if currency[-1:].isalpha():
-        return f"{number(value, digits)} {currency}"
-    return f"{'-' * (value < 0)}{currency}{number(abs(value), digits)}"
+    text = number(abs(value), digits)
+    text += "0" * (bool(currency) and text[-2:-1] == ".")
+    return "-" * (value < 0) + (f"{text} {currency}" if currency[-1:].isalpha() else currency + text)
 
 
 def percent(share: float) -> str:

@@ -13,7 +13,7 @@ from fbl_excel.starters.input_sheets import build_workbook
 from tests.workbooks import OPTIMUM, save, study, tables, text
 
 KEYS = {"status", "variables", "leader", "followers", "bound", "gap", "nodes", "seconds", "warnings", "cause"}
-KEYS |= {"central", "worst_tie"}
+KEYS |= {"central", "worst_tie", "today", "likely", "stress"}
 
 
 @pytest.mark.parametrize(

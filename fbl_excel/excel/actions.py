@@ -34,7 +34,7 @@ from fbl_excel.wording import capped, listing, quoted
 HOW_TO_STOP = "Hold Esc to stop." if sys.platform == "win32" else "Press Stop to stop."
 HELP = f"""1. Choose New model, New network, New supply chain or Open example. The Instructions sheet explains the rest.
 2. Type a rough number as lowest; most likely; highest, such as 4; 5; 7.
-3. Press Solve. The plan appears on the Solution sheet. Nothing is saved until you save.
+3. Press Solve. The plan appears on the Briefing sheet. Nothing is saved until you save.
 
 {HOW_TO_STOP} The best plan so far is kept.
 

@@ -38,12 +38,15 @@ def go_to(sheet: Any, cell: str) -> None:
 
 
 def dress(book: Any, sheet: Any, page: Page) -> None:
+    if not all(run_script(book, page, script) for script in scripts(page)):
+        _dress_call_by_call(book, sheet, page)
+
+
+def run_script(book: Any, page: Page, script: str) -> bool:
+    """The macro gives the length of what it was sent, so a script that was cut short on its way shows."""
     with suppress(Exception):
-        macro, name = book.app.macro(f"{PROJECT}.xlam!FblDressSheet"), book.name
-        # The macro gives the length of what it was sent, so a script that was cut short on its way shows.
-        if all(macro(name, page.name, script) == len(script) for script in scripts(page)):
-            return
-    _dress_call_by_call(book, sheet, page)
+        return book.app.macro(f"{PROJECT}.xlam!FblDressSheet")(book.name, page.name, script) == len(script)
+    return False
 
 
 def scripts(page: Page) -> Iterator[str]:
@@ -77,7 +80,8 @@ def _steps(page: Page) -> Iterator[tuple[Any, ...]]:
         yield "height", areas, height
     yield "view", ["A1"], page.frozen_rows, _colour(page.tab_colour)
     titles = f"${page.repeated_row}:${page.repeated_row}" if page.repeated_row else ""
-    yield "print", [page.print_area], page.landscape, page.one_page, titles, FOOTER, *(72 * m for m in MARGINS)
+    yield "print", [page.print_area], page.landscape, page.pages_tall, titles, FOOTER, *(72 * m for m in MARGINS)
+    yield "break", [f"A{row}" for row in page.breaks]
 
 
 def _colour(code: str | None) -> int:

@@ -100,11 +100,14 @@ class Chain:
         for holding in self.holdings:
             site = holding.site
             is_shut = site.status == "closed" and site.opening_cost is None
-            yield Variable(holding.stock, LEADER, upper=0.0 if is_shut else site.capacity, unit=unit)
+            stock = None if site.today == "open" else 0.0 if site.today == "closed" else site.today
+            today = stock if stock == 0 or len(self.network.products) == 1 else None
+            yield Variable(holding.stock, LEADER, upper=0.0 if is_shut else site.capacity, unit=unit, today=today)
         for site in self.network.depots:
             if site.opening_cost is not None:
                 lower, upper = float(site.status == "open"), 0.0 if site.status == "closed" else math.inf
-                yield Variable(site.opened, LEADER, lower=lower, upper=upper, kind="binary")
+                today = None if site.today is None else float(site.today not in (0, "closed"))
+                yield Variable(site.opened, LEADER, lower=lower, upper=upper, kind="binary", today=today)
         yield from (Variable(holding.carried, LEADER, unit=unit) for holding in self.holdings if holding.carried)
         for flow in self.flows:
             owner = LEADER if flow.lane.is_inbound else CARRIER
@@ -134,7 +137,8 @@ class Chain:
         hauls = {flow.name: flow.lane.carrier_cost for flow in self.flows if flow.lane.carrier_cost is not None}
         shipper = Player("min", costs, [*rows.of[LEADER], *shippers], name="Shipper's cost")
         carrier = Player("min", hauls, [*rows.of[CARRIER], *carriers], name="Carrier's cost")
-        return Model(self.variables, shipper, {CARRIER: carrier}, settings, _roles={**rows.roles, **(roles or {})})
+        roles = {**rows.roles, **(roles or {})}
+        return Model(self.variables, shipper, {CARRIER: carrier}, settings, _today=rows.today, _roles=roles)
 
 
 def _narrowest(flow: Flow) -> Lane:
@@ -148,6 +152,7 @@ class _Rows:
         self._chain, self._network = chain, chain.network
         self.of: dict[str, list[Constraint]] = {LEADER: [], CARRIER: []}
         self.roles: dict[tuple[str, str], Role] = {}
+        self.today: list[Constraint] = []
         leaving: dict[Spot, Terms] = defaultdict(dict)
         arriving: dict[bool, dict[Spot, Terms]] = {True: defaultdict(dict), False: defaultdict(dict)}
         uses = {id(lane): as_fuzzy(lane.stock_use) for lane in self._network.lanes}
@@ -170,11 +175,22 @@ class _Rows:
         stocks: dict[tuple[str, str], Terms] = defaultdict(dict)
         for site, _, period, stock, _ in self._chain.holdings:
             stocks[site.name, period][stock] = ONE
-            self.roles["Max", stock] = _limit_role(site, period, site.opening_cost is None)
+            self.roles["Max", stock] = _limit_role(site, period)
+            if site.today in (0, "closed"):
+                self.roles["Today", stock] = self.roles["Today", site.opened] = Role(
+                    "closed", site.name, cell=site.cells.get("Today", "")
+                )
+            elif site.today not in (None, "open") and len(self._network.products) == 1:
+                self.roles["Today", stock] = Role("today", site.name, "", period, site.cells.get("Today", ""))
         for site in self._network.depots:
             for period in self._network.periods:
                 name, terms = self._chain.named(f"Site {site.name}", period=period), stocks[site.name, period]
-                role = _limit_role(site, period, False)
+                role = _limit_role(site, period)
+                if isinstance(site.today, float | int) and site.today and len(terms) > 1:
+                    self.today.append(Constraint(f"Today, {name}", terms, "=", site.today))
+                    self.roles[LEADER, f"Today, {name}"] = Role(
+                        "today", site.name, "", period, site.cells.get("Today", "")
+                    )
                 if site.opening_cost is not None:
                     self._add(LEADER, name, terms | {site.opened: -min(site.capacity, NO_LIMIT)}, "<=", ZERO, role)
                 elif len(terms) > 1 and site.capacity < math.inf:
@@ -191,7 +207,7 @@ class _Rows:
             role = Role("balance", *spot)
             if site.name in reached:
                 name = self._chain.named(f"Inbound {site.name}", goods, period)
-                self._add(LEADER, name, arriving[spot] | {stock: MINUS_ONE}, "=", ZERO, role)
+                self._add(LEADER, name, arriving[spot] | {stock: MINUS_ONE}, "=", ZERO, role._replace(kind="inbound"))
             terms: Terms = {stock: MINUS_ONE, **({brought: MINUS_ONE} if brought else {})}
             terms |= {carried: ONE} if carried else {}
             name = self._chain.named(f"Supply {site.name}", goods, period)
@@ -215,7 +231,7 @@ class _Rows:
         return Role("lane", self._chain.lane_name(lane), lane.product, period, lane.cells.get("Capacity", ""))
 
 
-def _limit_role(site: Depot, period: str, by_status: bool) -> Role:
-    if by_status and site.status == "closed":
+def _limit_role(site: Depot, period: str) -> Role:
+    if site.status == "closed":
         return Role("closed", site.name, cell=site.cells.get("Status", ""))
     return Role("capacity", site.name, "", period, site.cells.get("Capacity", ""))

@@ -33,9 +33,12 @@ class FuzzyNumber:
     `FuzzyNumber(5)` is crisp; two values make an interval, three a triangle and four a trapezoid.
     """
 
-    __slots__ = ("_shape", "_values")
+    __slots__ = ("_name", "_shape", "_source", "_values")
     _shape: Shape
     _values: tuple[float, ...]
+    # Only an estimate has a name, and only a number that was made from another has a source.
+    _name: str
+    _source: "tuple[FuzzyNumber, float, float]"
 
     def __init__(self, *values: float) -> None:
         if len(values) not in LIST_SHAPES:
@@ -111,7 +114,7 @@ class FuzzyNumber:
         elif isinstance(shape, Function):
             cut = shape.cut
             shape = Function(lambda level: (-cut(level)[1], -cut(level)[0]))
-        return shaped(shape, tuple(0.0 - value for value in reversed(self._values)))
+        return _derived(shaped(shape, tuple(0.0 - value for value in reversed(self._values))), self, -1.0, 0.0)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FuzzyNumber) and (self._values, self._shape) == (other._values, other._shape)
@@ -165,7 +168,30 @@ def times(number: FuzzyNumber, factor: float) -> FuzzyNumber:
     if isinstance(shape, Function):
         cut = shape.cut
         shape = Function(lambda level: (factor * cut(level)[0], factor * cut(level)[1]))
-    return shaped(shape, _ascending([float(f"{factor * value:.15g}") for value in number._values]))
+    values = _ascending([float(f"{factor * value:.15g}") for value in number._values])
+    return _derived(shaped(shape, values), number, factor, 0.0)
+
+
+def source(number: FuzzyNumber) -> tuple[FuzzyNumber, float, float]:
+    """The rough number that this one moves with, and the factor and the shift that make it of that."""
+    return getattr(number, "_source", (number, 1.0, 0.0))
+
+
+def _derived(made: FuzzyNumber, number: FuzzyNumber, factor: float, shift: float) -> FuzzyNumber:
+    first, times_first, shifted = source(number)
+    made._source = (first, factor * times_first, factor * shifted + shift)
+    return made
+
+
+def twin(number: FuzzyNumber) -> FuzzyNumber:
+    """An equal number that moves on its own."""
+    return number if number.is_crisp else shaped(number._shape, number._values)
+
+
+def middle(entry: Entry) -> float:
+    """The most likely value: the middle of the cut at λ = 1."""
+    number = as_fuzzy(entry)
+    return number._values[0] if number.is_crisp else sum(number.cut(1)) / 2
 
 
 def plus(one: FuzzyNumber, other: FuzzyNumber) -> FuzzyNumber | None:
@@ -174,7 +200,8 @@ def plus(one: FuzzyNumber, other: FuzzyNumber) -> FuzzyNumber | None:
     if isinstance(one._shape, Function) or not (other.is_crisp or other._shape == one._shape):
         return None
     added = other._values[:1] * len(one._values) if other.is_crisp else other._values
-    return shaped(one._shape, tuple(float(f"{a + b:.15g}") for a, b in zip(one._values, added, strict=True)))
+    made = shaped(one._shape, tuple(float(f"{a + b:.15g}") for a, b in zip(one._values, added, strict=True)))
+    return _derived(made, one, 1.0, added[0]) if other.is_crisp else made
 
 
 def span(entry: Entry) -> tuple[float, float]:
@@ -239,6 +266,13 @@ class FuzzyRow:
             # A number that is even about 0 must come out as 0: rounding dust would count as a preference.
             means[places] = np.where(np.abs(mean) < 1e-14 * np.abs(values).max(axis=0), 0.0, mean)
         return means
+
+    def quantiles(self, shares: Floats) -> Floats:
+        """The values below which these shares lie, with membership as the density. A column for each number."""
+        found = np.empty(shares.shape)
+        for shape, places, values in self._groups:
+            found[:, places] = shape.quantiles(values, shares[:, places])
+        return found
 
     def bends(self, lowest: float, side: Side) -> Floats:
         """The levels in [lowest, 1] between which this end of every straight-sided number is linear in λ."""

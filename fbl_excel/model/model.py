@@ -34,7 +34,7 @@ def fuzzy_on_negative(name: str) -> str:
 
 @dataclass(frozen=True)
 class Variable:
-    """One decision. `owner` is "Leader" or a follower's name."""
+    """One decision. `owner` is "Leader" or a follower's name. `today` is a leader's decision as things are."""
 
     name: str
     owner: str
@@ -43,6 +43,7 @@ class Variable:
     upper: float = math.inf
     kind: Kind = "continuous"
     unit: str = ""
+    today: float | None = None
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -93,6 +94,8 @@ class Model:
     leader: Player
     followers: Mapping[str, Player]
     settings: Settings = field(default_factory=Settings)
+    # Today's plan, where it is known only as sums of variables.
+    _today: Sequence[Constraint] = field(default=(), kw_only=True, compare=False, repr=False)
     # Where its parts came from, so that a result can speak of what the planner typed.
     _roles: Roles = field(default_factory=dict, kw_only=True, compare=False, repr=False)
 
@@ -131,10 +134,21 @@ def _variable_faults(model: Model) -> Iterator[str]:
             yield f"{quoted(name)} is decided by {quoted(variable.owner)}, which is neither Leader nor a follower"
         if not (lower <= upper and lower < math.inf and upper > -math.inf):
             yield f"{quoted(name)} has no value from its Min {lower:g} to its Max {upper:g}; widen them"
+        if variable.today is not None and (fault := today_fault(variable)):
+            yield f"{quoted(name)}: {fault}"
         if variable.kind not in ("continuous", "integer", "binary"):
             yield f"{quoted(name)} has the kind {quoted(variable.kind)}; use continuous, integer or binary"
         elif variable.kind != "continuous" and variable.owner != LEADER:
             yield f"{quoted(name)}: {INTEGER_FOLLOWER}"
+
+
+def today_fault(variable: Variable) -> str:
+    today = variable.today or 0.0
+    if variable.owner != LEADER:
+        return "only the leader's decisions have a Today, as the follower replies to those afresh; clear it"
+    if not abs(today) < NO_LIMIT or (variable.kind != "continuous" and today != round(today)):
+        return f"its Today cannot be {today:g}; give a {'number' if variable.kind == 'continuous' else 'whole number'}"
+    return f"its Today cannot be {today:g}; give 1 or 0" if variable.kind == "binary" and today not in (0, 1) else ""
 
 
 def _player_faults(model: Model) -> Iterator[str]:

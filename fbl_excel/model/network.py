@@ -35,6 +35,8 @@ class Depot(Listed):
     carry_cost: Entry | None = None
     status: Literal["open", "closed", ""] = ""
     is_plant: bool = False
+    # Its stock in each period as things are, or only whether it is open.
+    today: float | Literal["open", "closed"] | None = None
 
     @property
     def opened(self) -> str:
@@ -82,6 +84,8 @@ class Network:
     customers: list[Customer]
     lanes: list[Lane]
     unit: str = ""
+    # Latitude and longitude, by whether the place is a site and by its name.
+    coordinates: Mapping[tuple[bool, str], tuple[float, float]] = field(default_factory=dict)
 
     @cached_property
     def products(self) -> list[str]:

@@ -7,10 +7,11 @@ from typing import Literal, NamedTuple
 class Role(NamedTuple):
     """`rule` is a row that the planner typed, and the others are what a network's lists give rise to.
 
-    A `balance` ties variables together and has no cell. `subject` is the rule, the customer, the site or the lane.
+    A `balance` ties what leaves a site to its stock, and `inbound` that stock to what comes in. Neither has a cell.
+    `subject` is the rule, the customer, the site or the lane.
     """
 
-    kind: Literal["rule", "demand", "capacity", "lane", "closed", "open", "balance"]
+    kind: Literal["rule", "bound", "demand", "capacity", "lane", "closed", "open", "balance", "inbound", "today"]
     subject: str
     product: str = ""
     period: str = ""
@@ -18,5 +19,5 @@ class Role(NamedTuple):
     remark: str = ""
 
 
-# By a constraint's owner and name, or by "Min" or "Max" and a variable's name.
+# By a constraint's owner and name, or by "Min", "Max" or "Today" and a variable's name.
 Roles = Mapping[tuple[str, str], Role]

@@ -6,6 +6,7 @@ from typing import Literal
 
 from fbl_excel.errors import InputError, Problem
 
+MOST_DRAWS = 100_000
 LABELS = {
     "method": "Method",
     "follower_obeys": "Follower obeys leader constraints",
@@ -13,6 +14,7 @@ LABELS = {
     "tolerance": "Tolerance",
     "gap": "Gap",
     "time_limit": "Time limit",
+    "stress_draws": "Stress test draws",
 }
 
 
@@ -26,6 +28,7 @@ class Settings:
     tolerance: float = 1e-6
     gap: float = 1e-6
     time_limit: float = 60.0
+    stress_draws: int = 200
 
     def __post_init__(self) -> None:
         rules = {
@@ -35,6 +38,7 @@ class Settings:
             "tolerance": (0 < self.tolerance < math.inf, "a number above 0"),
             "gap": (0 <= self.gap <= 1, "a share from 0 to 1 (0.01 is 1%)"),
             "time_limit": (self.time_limit > 0, "a number of seconds above 0"),
+            "stress_draws": (self.stress_draws in range(MOST_DRAWS + 1), f"a whole number from 0 to {MOST_DRAWS:,}"),
         }
         problems = [
             Problem(f"{LABELS[name]} cannot be {getattr(self, name)}; give {wanted}")

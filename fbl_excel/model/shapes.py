@@ -35,6 +35,31 @@ class Shape(ABC):
         """The levels at which this end bends. The far side of a jump is the next float above it."""
         return ()
 
+    def quantiles(self, values: Floats, shares: Floats) -> Floats:
+        """The values below which these shares of the area under each number's membership lie.
+
+        A curve is taken as straight between 400 levels, which lie closer together near 0 and 1.
+        """
+        levels = np.sin(np.linspace(0, np.pi / 2, 400)) ** 4
+        outline = np.concatenate([self.ends(values, levels, "left"), self.ends(values, levels, "right")[::-1]])
+        return _under_lines(outline, np.concatenate([levels, levels[::-1]]), shares)
+
+
+def _under_lines(values: Floats, grades: Floats, shares: Floats) -> Floats:
+    """Quantiles of the area under straight lines through each column's values, at these heights."""
+    widths = np.diff(values, axis=0)
+    areas = widths * ((grades[:-1] + grades[1:]) / 2)[:, None]
+    before = np.cumsum(areas, axis=0) - areas
+    wanted, column = shares * areas.sum(axis=0), np.arange(values.shape[1])
+    piece = np.zeros(shares.shape, dtype=np.intp)
+    for start in before[1:]:
+        piece += wanted >= start
+    width, height, rest = widths[piece, column], grades[piece], wanted - before[piece, column]
+    # The area up to a share t of the piece is width × (height × t + rise × t² / 2).
+    rest = rest / np.where(width > 0, width, 1.0)
+    root = height + np.sqrt(np.maximum(height**2 + 2 * (grades[piece + 1] - height) * rest, 0.0))
+    return values[piece, column] + width * np.minimum(2 * rest / np.where(root > 0, root, 1.0), 1.0)
+
 
 @dataclass(frozen=True)
 class Polyline(Shape):
@@ -64,6 +89,9 @@ class Polyline(Shape):
         middles = (knots[:-1] + knots[1:]) / 2
         midpoints = (self.ends(values, middles, "left") + self.ends(values, middles, "right")) / 2
         return (np.diff(knots) / (1 - lowest)) @ midpoints
+
+    def quantiles(self, values: Floats, shares: Floats) -> Floats:
+        return values + 0 * shares if len(values) == 1 else _under_lines(values, np.array(self.grades), shares)
 
     def bends(self, side: Side) -> tuple[float, ...]:
         slope = self._slope(side)

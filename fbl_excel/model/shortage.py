@@ -1,6 +1,7 @@
 """Say why a network has no plan, by the planner's own figures and cells."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from fbl_excel.model.model import NO_LIMIT, Constraint, Model
 from fbl_excel.model.network import highest
@@ -8,21 +9,37 @@ from fbl_excel.model.roles import Role
 from fbl_excel.wording import listing, number, quoted
 
 
+class Diagnosis(NamedTuple):
+    """Why there is no plan: in full, and as a plain fact for a reader who knows no settings."""
+
+    cause: str
+    plain: str
+
+    @classmethod
+    def of(cls, fact: str, mend: str = "") -> "Diagnosis":
+        return cls(f"{fact} {mend}".rstrip(), fact)
+
+
 def described(role: Role) -> str:
     """A constraint or a bound, as something that a plan must keep to."""
     where = f" ({role.cell})" if role.cell else ""
     return {
         "rule": quoted(role.subject),
+        "bound": f"the {role.remark} of {quoted(role.subject)}",
         "demand": f"the demand of {role.subject}",
         "capacity": f"the capacity of {role.subject}",
         "lane": f"the capacity of {role.subject}",
         "closed": f"the closing of {role.subject}",
         "open": f"the opening of {role.subject}",
         "balance": f"the stock of {role.subject}",
+        "today": f"today's stock at {role.subject}",
+        "inbound": f"the lanes into {role.subject}",
     }[role.kind] + where
 
 
-def explain(model: Model, rows: Sequence[tuple[str, Constraint]], bounds: Sequence[tuple[str, str]]) -> str | None:
+def explain(
+    model: Model, rows: Sequence[tuple[str, Constraint]], bounds: Sequence[tuple[str, str]]
+) -> Diagnosis | None:
     """For constraints, with their owners, and bounds that cannot hold together. None unless they are a network's."""
     roles = [model._roles.get((owner, row.name)) for owner, row in rows]
     if None in roles or (
@@ -31,24 +48,44 @@ def explain(model: Model, rows: Sequence[tuple[str, Constraint]], bounds: Sequen
         return None
     level, uppers = model.settings.lowest_level, {variable.name: variable.upper for variable in model.variables}
     parts = [(role, row) for role, (_, row) in zip(roles, rows, strict=True) if role]
+    parts += _further_demands(model, parts)
     limits: dict[Role, float] = {}
     for role, row in parts:
-        if role.kind in ("capacity", "lane"):
+        if role.kind in ("capacity", "lane", "today"):
             limits[role] = max(highest(row.limit, 0), *(-highest(term, 0) for term in row.terms.values()))
     limits |= {model._roles[bound]: uppers[bound[1]] for bound in bounds if bound in model._roles}
-    demands = [(role, row) for role, row in parts if role.kind == "demand"]
+    order = {role: k for k, role in enumerate(model._roles.values())}
+    demands = sorted(((role, row) for role, row in parts if role.kind == "demand"), key=lambda part: order[part[0]])
     rules = listing(described(role) for role, _ in parts if role.kind == "rule")
     clauses = _limits(limits, _sources(parts))
     if not demands:
-        return f"{rules} cannot be met{', as ' if clauses else ''}{listing(clauses)}. Loosen one of them."
+        return Diagnosis.of(
+            f"{rules or 'The stock that is set'} cannot be met{', as ' if clauses else ''}{listing(clauses)}.",
+            "Loosen one of them.",
+        )
     within = f"; and the plan must keep to {rules}" if rules else ""
     need, rough = (
         _need(demands, parts, level),
         any(highest(row.limit, level) > highest(row.limit, 1) for _, row in demands),
     )
-    mends = ["Add capacity or a lane", *(["loosen that rule"] if rules else []), "lower the demand"]
+    mends = ["Add capacity", "add a lane", *(["loosen that rule"] if rules else []), "lower the demand"]
     mend = listing([*mends, *(["raise Lowest λ"] if rough else [])], last="or")
-    return f"{need}; {'; '.join(clauses) or 'no stock can reach them'}{within}. {mend}."
+    if any(role.kind == "closed" for role in limits) and (
+        fed := list(dict.fromkeys(role.subject for role, _ in parts if role.kind == "inbound"))
+    ):
+        clauses.insert(clauses[0].startswith("only"), f"{listing(fed)} can be stocked only from other sites")
+    return Diagnosis.of(f"{need}; {'; '.join(clauses) or 'no stock can reach them'}{within}.", f"{mend}.")
+
+
+def _further_demands(model: Model, parts: list[tuple[Role, Constraint]]) -> list[tuple[Role, Constraint]]:
+    """A conflict has no row to spare, and so understates the need. These demands draw on the same stocks alone."""
+    lanes = {name for role, row in parts if role.kind == "balance" for name in row.terms}
+    known = {role for role, _ in parts}
+    rows = ((model._roles.get((owner, row.name)), row) for owner, p in model.followers.items() for row in p.constraints)
+    demands = ((role, row) for role, row in rows if role and role.kind == "demand" and role not in known)
+    return [
+        (role, row) for role, row in demands if row.terms and lanes >= row.terms.keys() and highest(row.limit, 0) > 0
+    ]
 
 
 def _need(demands: list[tuple[Role, Constraint]], parts: list[tuple[Role, Constraint]], level: float) -> str:
@@ -84,7 +121,9 @@ def _limits(limits: dict[Role, float], sources: tuple[list[str], bool, str]) -> 
     """A clause for the sites that serve the customers, those that supply these, the lanes, and each forced site."""
     serving, alone, them = sources
     closed = {role.subject for role in limits if role.kind == "closed"}
-    sites = {r: v for r, v in limits.items() if r.kind == "capacity" and r.subject not in closed and v < NO_LIMIT}
+    sites = {
+        r: v for r, v in limits.items() if r.kind in ("capacity", "today") and r.subject not in closed and v < NO_LIMIT
+    }
     near = {role: value for role, value in sites.items() if role.subject in serving}
     clauses, names = [], list(dict.fromkeys(role.subject for role in near))
     if serving and alone and (near or closed & set(serving)):

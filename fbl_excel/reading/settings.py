@@ -25,6 +25,7 @@ _OTHER_SPELLINGS = {
     "tolerance": "epsilon,ε",
     "gap": "relative gap,optimality gap",
     "time_limit": "time limit (s),time limit (seconds),time limit (sec)",
+    "stress_draws": "stress draws,draws,stress test",
     "decimal_mark": "decimal separator",
     "sweep": "sweep λ",
 }
@@ -52,7 +53,7 @@ def setting_cells(table: Table | None, findings: Findings) -> dict[str, Cell]:
             if value.value is not None:
                 hint = findings.suggest(label.replace("lambda", "λ"), ALL_LABELS.values())
                 findings.problem(
-                    cell, f"{quoted(label)} is not a setting{hint}; use {listing(ALL_LABELS.values(), last='or')}"
+                    cell, f"{quoted(label)} is not a setting{hint}; use {listing(ALL_LABELS.values(), 12, last='or')}"
                 )
         elif seen.setdefault(name, cell) is not cell:
             findings.problem(cell, f"{quoted(label)} is a duplicate of {seen[name]}; remove one")
@@ -106,7 +107,10 @@ def _value(name: str, cell: Cell, values: Values, findings: Findings) -> str | f
         if duration := _DURATION.fullmatch(key(cell.value)):
             amount = values.exact(cell._replace(value=duration[1]), LABELS[name])
             return None if amount is None else amount * _SECONDS[duration[2][0]]
-    return values.exact(cell, LABELS[name])
+    if name == "stress_draws" and key(cell.value) in ("no", "off", "none"):
+        return 0
+    value = values.exact(cell, LABELS[name])
+    return int(value) if name == "stress_draws" and value is not None and value.is_integer() else value
 
 
 def _refuse(cell: Cell, name: str, wanted: str, findings: Findings, hint: str = "") -> None:

@@ -34,7 +34,11 @@ class NotAModel(InputError):
 
 def flag_cells(overrides: Mapping[str, Value]) -> dict[str, Cell]:
     """Settings given outside the workbook. A problem with one is placed at its flag."""
-    flags = {"lowest_level": "lowest-lambda", "follower_obeys": "follower-obeys-leader-constraints"}
+    flags = {
+        "stress_draws": "stress-test-draws",
+        "lowest_level": "lowest-lambda",
+        "follower_obeys": "follower-obeys-leader-constraints",
+    }
     return {
         name: Cell(f"--{flags.get(name, name.replace('_', '-'))}", 0, 0, value) for name, value in overrides.items()
     }

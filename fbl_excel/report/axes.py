@@ -24,22 +24,27 @@ def axes(page: Page, chart: Chart) -> tuple[Axis | None, Axis]:
     top, left, bottom, right = chart.data
 
     def numbers(first: int, last: int) -> list[float]:
-        contents = (page.cells[r, c][0] for r in range(top + 1, bottom + 1) for c in range(first, last + 1))
+        contents = (page.content(r, c) for r in range(top + 1, bottom + 1) for c in range(first, last + 1))
         return [content for content in contents if isinstance(content, int | float)]
 
+    if chart.x_range and chart.y_range:
+        return Axis(*chart.x_range, chart.x_range[1] - chart.x_range[0]), Axis(
+            *chart.y_range, chart.y_range[1] - chart.y_range[0]
+        )
     if chart.kind == "columns":
-        return None, _covering([0.0, *numbers(left + 1, right)])
+        heights = numbers(left + 1, right)
+        return None, covering([0.0, *heights], float(all(isinstance(height, int) for height in heights)))
     xs = numbers(left, left)
     whole = all(isinstance(x, int) for x in xs)
-    return _covering(xs, 1.0 if whole else 0.0), _covering(list(chart.y_range or numbers(left + 1, right)))
+    return covering(xs, 1.0 if whole else 0.0), covering(list(chart.y_range or numbers(left + 1, right)))
 
 
-def _covering(values: list[float], least_step: float = 0.0) -> Axis:
+def covering(values: list[float], least_step: float = 0.0, most: int = 6) -> Axis:
     low, high = min(values, default=0.0), max(values, default=0.0)
     if high - low <= 1e-6 * abs(high):
         margin = abs(high) / 10 or 1.0
         low, high = low - margin * (not least_step), high + margin
-    power = 10.0 ** math.floor(math.log10((high - low) / 6))
-    step = max(next(m * power for m in (1, 2, 5, 10) if (high - low) / (m * power) <= 6), least_step)
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = max(next(m * power for m in (1, 2, 5, 10) if (high - low) / (m * power) <= most), least_step)
     ends = (math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step, step)
     return Axis(*(float(f"{end:.12g}") for end in ends))

@@ -45,5 +45,5 @@ def cuts_page(study: Study, result: Result) -> Page:
         place = (5 + k * CHART_ROWS, page.printed_columns)
         page.charts.append(Chart("lines", title, name, "Plausibility λ", data, *place, (colour,), 390, (0, 1)))
     # Or a page break would cut a chart in two.
-    page.one_page = page.last_printed_row <= 6 * CHART_ROWS
+    page.pages_tall = int(page.last_printed_row <= 6 * CHART_ROWS)
     return page

@@ -19,6 +19,8 @@ FOOTER = "&8&A, page &P of &N"
 CHART_ROWS = 16
 # A line of no more points than this shows them.
 MARKED_POINTS = 15
+# On a map: a grey point, which is a customer, and any other.
+MARKERS: tuple[tuple[Literal["circle", "square"], int], ...] = (("circle", 4), ("square", 9))
 ROW_POINTS = 15
 LONGEST_TEXT = 8000
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -56,13 +58,16 @@ class Column(NamedTuple):
     """`kind` is text, or how numbers are shown: an amount, a cost, a count, a share or a λ."""
 
     header: str
-    kind: Literal["text", "amount", "cost", "count", "share", "level"] = "text"
+    kind: Literal["text", "amount", "cost", "count", "share", "level", "angle"] = "text"
 
 
 class Chart(NamedTuple):
-    """`data` has a header row. Its first column is the x axis, and each other column a series."""
+    """`data` has a header row. Its first column is the x axis, and each other column a series.
 
-    kind: Literal["lines", "columns"]
+    In a map, the first `lines` series are lines with gaps, and the others points. The last `named` show their names.
+    """
+
+    kind: Literal["lines", "columns", "map"]
     title: str
     x_title: str
     y_title: str
@@ -72,10 +77,14 @@ class Chart(NamedTuple):
     colours: tuple[str, ...]
     width: int = 470
     y_range: tuple[float, float] | None = None
+    x_range: tuple[float, float] | None = None
+    rows: int = CHART_ROWS
+    lines: int = 0
+    named: int = 0
 
     @property
     def height(self) -> int:
-        return (CHART_ROWS - 1) * ROW_POINTS
+        return (self.rows - 1) * ROW_POINTS
 
 
 @dataclass
@@ -85,7 +94,10 @@ class Page:
     name: str
     widths: list[float]
     landscape: bool = False
-    one_page: bool = False
+    # The most printed pages that it is shrunk to, or 0 for any number.
+    pages_tall: int = 0
+    # The rows that start a printed page.
+    breaks: list[int] = field(default_factory=list)
     cells: dict[tuple[int, int], tuple[Content, Look]] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
     merged: list[Area] = field(default_factory=list)
@@ -144,7 +156,7 @@ class Page:
         for k, column in enumerate(range(block.left, block.right + 1)):
             figures = [self.cells[row, column] for row in rows if isinstance(self.cells[row, column][0], int | float)]
             look = max(figures, key=lambda cell: abs(cell[0]))[1] if figures else BODY  # type: ignore[arg-type]
-            whole = k in summed and len(figures) == len(rows) > 0
+            whole = k in summed and bool(figures)
             content = tidy(sum(cell[0] for cell in figures)) if whole else None if k else "Total"  # type: ignore[misc]
             self.put(self.row, column, content, look._replace(bold=True, fill=TOTAL_TINT))
         self.row += 1
@@ -156,11 +168,11 @@ class Page:
 
     def chart_below(self, chart: Chart) -> None:
         self.charts.append(chart._replace(row=self.row + 1, column=1))
-        self.row += CHART_ROWS
+        self.row += chart.rows
 
     @property
     def last_printed_row(self) -> int:
-        return max([self.row - 1, *(chart.row + CHART_ROWS for chart in self.charts)])
+        return max([self.row - 1, *(chart.row + chart.rows - 1 for chart in self.charts)])
 
     @property
     def print_area(self) -> str:
@@ -172,6 +184,13 @@ class Page:
         for top, left, _, right in self.merged:
             looks |= {(top, column): looks[top, left] for column in range(left + 1, right + 1)}
         return looks
+
+    def points(self, first: int, last: int) -> float:
+        """The height of these rows."""
+        return sum(self.heights.get(row, ROW_POINTS) for row in range(first, last + 1))
+
+    def content(self, row: int, column: int) -> Content:
+        return self.cells.get((row, column), (None,))[0]
 
     def _table(
         self,
@@ -193,6 +212,8 @@ class Page:
             self._fit(top, column.header, width, header)
             looks = _looks(column.kind, decimals.get(column.kind, 0), contents, body)
             for r, (content, look) in enumerate(zip(contents, looks, strict=True)):
+                if content is None and not body.ruled:
+                    continue
                 self.put(top + 1 + r, left + k, content, look._replace(fill=fills[r]) if fills else look)
                 if isinstance(content, str) and len(content) > width / 2:
                     self._fit(top + 1 + r, content, width, look)
@@ -223,7 +244,7 @@ def _looks(kind: str, decimals: int, contents: Sequence[Content], body: Look) ->
     """One format for the whole column, except where it would hide a small value or overflow."""
     if kind == "text":
         return [body] * len(contents)
-    if fixed := {"count": "#,##0", "share": "0.0%", "level": "0.0##"}.get(kind):
+    if fixed := {"count": "#,##0", "share": "0.0%", "level": "0.0##", "angle": "0.00"}.get(kind):
         return [body._replace(align="right", number_format=fixed)] * len(contents)
     usual = body._replace(align="right", number_format="#,##0" + ("." + "0" * decimals if decimals else ""))
     small, extreme = usual._replace(number_format="0.0#####"), usual._replace(number_format="0.000E+00")

@@ -8,6 +8,7 @@ from itertools import count
 
 from fbl_excel.reading.cells import Book
 from fbl_excel.report.answer import Answer
+from fbl_excel.report.briefing.page import briefing_page
 from fbl_excel.report.constraints import constraints_page
 from fbl_excel.report.cuts import cuts_page
 from fbl_excel.report.network import TITLES, network_pages
@@ -28,7 +29,7 @@ def _mark(name: str) -> str:
 
 def result_pages(answer: Answer, book: Book) -> list[Page]:
     study, result = answer.study, answer.result
-    pages = [solution_page(study, result)]
+    pages = [briefing_page(study, result), solution_page(study, result)]
     if study.network:
         pages += network_pages(study, result)
     if answer.scenarios:

@@ -71,7 +71,9 @@ def _add_objectives(page: Page, study: Study, result: Result) -> None:
     page.table([Column("Objective"), Column("Whose"), *SPREAD], rows, [_tint(owner) for owner in players])
     page.say(
         f"Lowest and Highest are the ends of the range at λ = {study.model.settings.lowest_level:g}, and Most likely "
-        "is the middle of the range at λ = 1. Each player ranks plans by its Expected value.",
+        "is the middle of the range at λ = 1. Each player ranks plans by its Expected value. The range covers rough "
+        "costs and prices only, with every quantity as planned below. It does not cover a day with other demand, or "
+        "another reply by the follower: the Briefing does.",
         SMALL,
     )
 
@@ -107,6 +109,8 @@ def _add_plan(page: Page, study: Study, result: Result, heading: str) -> None:
 def _add_settings(page: Page, study: Study) -> None:
     page.heading("Settings used")
     values = asdict(study.model.settings)
+    # It does not affect the plan, and one more row would move the figures below.
+    del values["stress_draws"]
     values["follower_obeys"] = "yes" if values["follower_obeys"] else "no"
     values["time_limit"] = f"{values['time_limit']:g} s" if values["time_limit"] < math.inf else "none"
     rows = [

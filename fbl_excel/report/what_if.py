@@ -38,11 +38,16 @@ def _add_plans(page: Page, study: Study, cases: Sequence[Case]) -> None:
     order = [*(name for name in owners if name in names), *(name for name in names if name not in owners)]
     page.heading("The plans side by side")
     page.repeated_row = page.row
+    choices = {variable.name for variable in study.model.variables if variable.kind == "binary"}
+
+    def shown(name: str, value: float) -> Content:
+        return ("yes" if value else "no") if name in choices else tidy(value)
+
     rows: list[list[Content]] = [
         [
             name,
             player_label(study, owners.get(name, LEADER)),
-            *(tidy(plan.get(name, 0.0)) if plan else "–" for plan in plans),
+            *(shown(name, p.get(name, 0.0)) if p else "–" for p in plans),
         ]
         for name in order
     ]

@@ -24,6 +24,8 @@ def convert(
     elif target.suffix.lower() == ".xlsx":
         if reader and not study.network:
             raise InputError([Problem("this model is already in matrix form; to export it, name an .mps output", name)])
+        if study.model._today:
+            warnings.append("Today is a sum over products, which matrix sheets cannot hold, so it is left out.")
         outputs = [Output(target)]
         contents = [build_workbook(expanded(f"Converted from {name}", study, reader))]
     else:

@@ -32,6 +32,8 @@ class Hooks:
 def run_study(study: Study, hooks: Hooks, workers: "Workers | None" = None, inline: bool = False) -> Answer:
     """With `inline`, what-if cases run one by one in this process, as they must inside a worker."""
     result = solve(study.model, progress=hooks.progress, stop=hooks.stop)
+    if insight := result._detail.insight:
+        insight.work_out(hooks.stop)
     models = [scenario.model for scenario in study.scenarios]
     models += [_from_level(study.model, level) for level in SWEEP_LEVELS] if study.sweep else []
     outcomes = _solve_all(models, hooks, workers, inline) if models else []
@@ -47,7 +49,7 @@ def run_study(study: Study, hooks: Hooks, workers: "Workers | None" = None, inli
 def solve_case(model: Model, stop: Callable[[], bool]) -> Result:
     """What-if sheets need no search log, so none is sent back."""
     result = solve(model, stop=stop)
-    return replace(result, _detail=Detail(Log()))
+    return replace(result, _detail=Detail(Log(), meaning=result._detail.meaning))
 
 
 def _solve_all(models: list[Model], hooks: Hooks, workers: "Workers | None", inline: bool) -> list[Result | Exception]:

@@ -17,7 +17,7 @@ class Clock:
         self.deadline = self.start + seconds
         self.interrupted = False
         self.on_tick: Callable[[], None] | None = None
-        self._stop = stop
+        self.stop = stop
         self._next_tick = self.start
 
     @property
@@ -35,10 +35,17 @@ class Clock:
             self._next_tick = now + 0.1
             if self.on_tick:
                 self.on_tick()
-            if self._stop and self._stop():
+            if self.stop and self.stop():
                 self.interrupted = True
         if self.interrupted or now > self.deadline:
             raise Stopped
+
+    def is_up(self) -> bool:
+        try:
+            self.check()
+        except Stopped:
+            return True
+        return False
 
     @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:

@@ -1,10 +1,13 @@
 """What the result sheets need beyond the public result."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from fbl_excel.solver.audit.constraints import Slack
 from fbl_excel.solver.search.log import Log
+
+if TYPE_CHECKING:
+    from fbl_excel.solver.explain.insight import Insight
 
 
 class Checked(NamedTuple):
@@ -31,3 +34,6 @@ class Detail:
     log: Log
     checks: list[Checked] = field(default_factory=list)
     meaning: Meaning = field(default_factory=Meaning)
+    # The cause of infeasibility, with no settings in it.
+    plain_cause: str = ""
+    insight: "Insight | None" = None

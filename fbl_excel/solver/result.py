@@ -1,7 +1,7 @@
 """What a solve returns."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +23,18 @@ class Objective:
 
     expected: float
     cuts: tuple[tuple[float, float, float], ...]
+
+
+@dataclass(frozen=True)
+class Stress:
+    """`holds` is the share of the draws with a reply that meets every constraint. The percentiles are of the leader's
+    objective in those, and None if there are none."""
+
+    draws: int
+    holds: float
+    p5: float | None
+    p50: float | None
+    p95: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +78,22 @@ class Result:
         """The same if followers broke their ties the worst way."""
         return _finite(self._detail.meaning.worst_tie)
 
+    @property
+    def today(self) -> "Result | None":
+        """The result with today's decisions, if the model has any. This and the next two are worked out when asked."""
+        return self._detail.insight.today if self._detail.insight else None
+
+    @property
+    def likely(self) -> "Result | None":
+        """The result with the leader's decisions kept, and every entry at its most likely value."""
+        return self._detail.insight.likely if self._detail.insight else None
+
+    @property
+    def stress(self) -> Stress | None:
+        """How the leader's decisions fare when every entry is drawn at random."""
+        test = self._detail.insight.stress_test if self._detail.insight else None
+        return test.figures if test else None
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
         return {
@@ -81,6 +109,9 @@ class Result:
             "cause": self.cause,
             "central": self.central,
             "worst_tie": self.worst_tie,
+            "today": self.today and self.today.to_dict(),
+            "likely": self.likely and self.likely.to_dict(),
+            "stress": self.stress and asdict(self.stress),
         }
 
 

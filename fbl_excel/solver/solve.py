@@ -2,32 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
-import numpy as np
-
-from fbl_excel.arrays import Floats
-from fbl_excel.model.fuzzy import FuzzyRow
-from fbl_excel.model.model import LEADER, Model, sign
-from fbl_excel.model.shapes import SIDES
-from fbl_excel.solver.audit.check import Audit
-from fbl_excel.solver.audit.constraints import Slack
+from fbl_excel.model.model import Model
+from fbl_excel.solver.checked import search
 from fbl_excel.solver.clock import Clock
-from fbl_excel.solver.crisp.refine import Refinement, Round, far_plans
-from fbl_excel.solver.detail import Checked, Detail
 from fbl_excel.solver.explain.central import central_value
-from fbl_excel.solver.explain.diagnose import why_infeasible
+from fbl_excel.solver.explain.insight import Insight
 from fbl_excel.solver.explain.meaning import Interpreter
-from fbl_excel.solver.repair import repairs
-from fbl_excel.solver.result import Progress, Result, Status, relative_gap
-from fbl_excel.solver.search.tree import Ending
-from fbl_excel.wording import listing, number, quoted
-
-DIAGNOSIS_SECONDS = (1.0, 15.0)
-NUMERICAL = (
-    "The search ran into numerical trouble. Look for numbers that differ by many orders of magnitude in one row, "
-    "such as a huge stand-in for 'no limit'."
-)
+from fbl_excel.solver.result import Progress, Result
 
 
 def solve(
@@ -40,173 +22,9 @@ def solve(
     """
     clock = Clock(model.settings.time_limit, stop)
     with clock.catching_ctrl_c():
-        refinement = Refinement(model, clock)
-        if progress:
-            clock.on_tick = lambda: progress(_progress(refinement))
-        ending, last = refinement.run()
-        result, checked = _conclude(refinement, ending, last, stop)
-        result = replace(result, seconds=clock.elapsed)
-        return _with_meaning(result, refinement, checked) if checked else result
-
-
-class _Passed(NamedTuple):
-    """A plan that passed `audit`, which is `exact` unless the classic method's grid counts."""
-
-    plan: Floats
-    slacks: list[Slack]
-    audit: Audit
-    exact: Audit
-
-
-def _with_meaning(result: Result, refinement: Refinement, passed: _Passed) -> Result:
-    assert result.leader
-    interpreter = Interpreter(passed.audit, passed.plan, passed.slacks, result.leader.expected)
-    meaning = interpreter.interpret(central_value(refinement.cutter, passed.exact))
-    warnings = (*result.warnings, *interpreter.warnings)
-    return replace(result, warnings=warnings, _detail=replace(result._detail, meaning=meaning))
-
-
-def _progress(refinement: Refinement) -> Progress:
-    tree, log = refinement.tree, refinement.log
-    incumbent, bound = (tree.shown(tree.best), tree.shown(tree.bound)) if tree else (None, None)
-    return Progress(
-        round=len(log.rounds) + 1,
-        levels=refinement.level_count,
-        nodes=log.nodes,
-        incumbent=incumbent,
-        gap=relative_gap(incumbent, bound),
-        seconds=refinement.clock.elapsed,
-    )
-
-
-def _conclude(
-    refinement: Refinement, ending: Ending, last: Round, stop: Callable[[], bool] | None
-) -> tuple[Result, _Passed | None]:
-    model = refinement.model
-    empty = Result(
-        status=Status.STOPPED,
-        variables={},
-        leader=None,
-        followers={},
-        bound=None,
-        gap=None,
-        nodes=refinement.log.nodes,
-        seconds=0.0,
-        warnings=(),
-        cause=_why_stopped(refinement, ending),
-        _detail=Detail(refinement.log),
-    )
-    if ending is Ending.INFEASIBLE:
-        clock = Clock(float(np.clip(refinement.clock.remaining, *DIAGNOSIS_SECONDS)), stop)
-        return replace(empty, status=Status.INFEASIBLE, cause=why_infeasible(model, last.raw, clock)), None
-    exact = Audit(model)
-    if ending is Ending.UNBOUNDED:
-        if any(any(exact.faults(plan, exact.slacks(plan), whole=False)) for plan in far_plans(last)):
-            return empty, None
-        return replace(empty, status=Status.UNBOUNDED, cause=_why_unbounded(last)), None
-
-    warnings = []
-    for found, plan in _candidates(refinement, ending, last, exact):
-        audit = exact if found.grid is None else Audit(model, found.grid)
-        plan, slacks, fault = _checked(audit, found, plan)
-        if fault:
-            if ending is Ending.SOLVED:
-                ending = Ending.UNRESOLVED
-                warnings = [f"The search's best plan failed the final check and was set aside: {fault}."]
-            continue
-        result = _with_plan(replace(empty, warnings=tuple(warnings)), found, plan, slacks, exact)
-        result = _with_bound(result, ending, found if found.grid is not None else last, exact)
-        return result, _Passed(plan, slacks, audit, exact)
-    return replace(empty, bound=last.bound if last.grid is None else None, warnings=tuple(warnings)), None
-
-
-def _checked(audit: Audit, found: Round, plan: Floats) -> tuple[Floats, list[Slack], str | None]:
-    """The plan or a repair of it that passes the check. If none does, also the plan's first fault."""
-    slacks = audit.slacks(plan)
-    fault = next(audit.faults(plan, slacks), None)
-    for near in repairs(found.problem, plan) if fault else ():
-        if not any(audit.faults(near, near_slacks := audit.slacks(near))):
-            return near, near_slacks, None
-    return plan, slacks, fault
-
-
-def _candidates(refinement: Refinement, ending: Ending, last: Round, exact: Audit) -> list[tuple[Round, Floats]]:
-    """Plans in the order in which they deserve to be reported."""
-    if ending is Ending.SOLVED:
-        return [(last, plan) for plan in last.plans]
-    rounds = refinement.rounds[::-1]
-    if last.grid is not None:
-        # An earlier grid's finished search is worth more than a finer one's first incumbents.
-        rounds.sort(key=lambda found: found.ending is not Ending.SOLVED)
-        return [(found, plan) for found in rounds for plan in found.plans]
-    plans = [(found, plan) for found in rounds for plan in found.plans]
-    return sorted(plans, key=lambda candidate: float(exact.costs[LEADER] @ candidate[1]))
-
-
-def _with_plan(empty: Result, found: Round, plan: Floats, slacks: list[Slack], exact: Audit) -> Result:
-    model, warnings = exact.model, list(empty.warnings)
-    leader = exact.objective(plan, LEADER)
-    if found.grid is not None:
-        slacks = exact.slacks(plan)
-        if faults := list(exact.faults(plan, slacks)):
-            warnings.append(
-                f"This plan is right only on the classic method's grid of {len(found.grid)} levels. Between grid "
-                f"levels {listing(faults, 3)}. The adaptive method gives a plan that holds at every λ."
-            )
-    checks = [
-        Checked(rule.owner, rule.constraint.name, rule.constraint.relation, rule.entries.crisp, slack)
-        for rule, slack in zip(exact.rules, slacks, strict=True)
-    ]
-    return replace(
-        empty,
-        variables={variable.name: value for variable, value in zip(model.variables, plan.tolist(), strict=True)},
-        leader=leader,
-        followers={name: exact.objective(plan, name) for name in model.followers},
-        warnings=tuple(warnings),
-        _detail=replace(empty._detail, checks=checks),
-    )
-
-
-def _with_bound(result: Result, ending: Ending, searched: Round, exact: Audit) -> Result:
-    assert result.leader
-    value, bound, sense = result.leader.expected, searched.bound, sign(exact.model.leader)
-    if bound is not None:
-        # Carried over as a distance from the plan, so that rounding leaves no gap where there is none.
-        problem, plan = searched.problem, np.array(list(result.variables.values()))
-        terms = problem.cost * plan / problem.unit
-        room = sense * (problem.objective(float(terms.sum())) - bound)
-        dust = 1e-10 * (float(np.abs(terms).sum()) * abs(problem.cost_unit) + abs(problem.constant))
-        bound = value - sense * room if room > dust else value
-    true = searched.grid is None or _grid_is_exact(exact, searched.grid)
-    result = replace(result, bound=bound if true else None, gap=relative_gap(value, bound))
-    if ending is not Ending.SOLVED:
-        return result
-    return replace(result, status=Status.OPTIMAL if searched.grid is None else Status.CONVERGED, cause=None)
-
-
-def _grid_is_exact(audit: Audit, grid: Floats) -> bool:
-    """Whether the classic method's problem is the model itself. If not, its bound says nothing of the model."""
-    objectives = [FuzzyRow([*player.objective.values(), player.constant]) for player in audit.model.players.values()]
-    needs = [*((rule.entries, grid) for rule in audit.rules), *((entries, grid[[0, -1]]) for entries in objectives)]
-    return audit.lowest == 1 or all(
-        not entries.curved and all(np.isin(entries.bends(audit.lowest, side), levels).all() for side in SIDES)
-        for entries, levels in needs
-    )
-
-
-def _why_stopped(refinement: Refinement, ending: Ending) -> str:
-    if ending is not Ending.STOPPED:
-        return NUMERICAL
-    if refinement.out_of_levels:
-        return f"The plan had not settled at {refinement.level_count:,} levels, which is as fine as the search goes."
-    if refinement.clock.interrupted:
-        return "The search was stopped on request."
-    if refinement.clock.remaining > 0:
-        return NUMERICAL
-    return f"The time limit of {number(refinement.model.settings.time_limit)} s was reached."
-
-
-def _why_unbounded(last: Round) -> str:
-    moving = [] if last.ray is None else [quoted(last.problem.names[j]) for j in np.flatnonzero(last.ray)]
-    which = f" by moving {listing(moving)}" if moving else ""
-    return f"The leader's result can be improved without limit{which}. A Max, a Min or a constraint is missing."
+        result, passed = search(model, clock, progress=progress, diagnose=True)
+        if result.leader and passed:
+            interpreter = Interpreter(passed.audit, passed.plan, passed.slacks, result.leader.expected)
+            detail = replace(result._detail, meaning=interpreter.interpret(central_value(passed.cutter, passed.exact)))
+            result = replace(result, warnings=(*result.warnings, *interpreter.warnings), _detail=detail)
+    return replace(result, _detail=replace(result._detail, insight=Insight(model, result, clock.interrupted)))

@@ -15,7 +15,7 @@ from fbl_excel.report.page import Content
 Rows = list[list[Content]]
 # A cell of the matrix form: its sheet, its row's name ("" for the objective), and its column's header.
 Slot = tuple[str, str, str]
-VARIABLE_HEADERS = ["Name", "Decided by", "Min", "Max", "Type", "Unit", "Note"]
+VARIABLE_HEADERS = ["Name", "Decided by", "Min", "Max", "Type", "Unit", "Today", "Note"]
 MATRIX_TAIL = ["Relation", "Limit", "Constant", "Note"]
 CORNER = "From / To"
 # A sheet has 16,384 columns, and a few are needed for other things.
@@ -57,6 +57,7 @@ def settings_rows(chosen: dict[str, Content]) -> Rows:
         "tolerance": "Refinement ends when the plan changes by less than this.",
         "gap": "The search ends when no plan can be better by more than this share. 0.01 is 1%.",
         "time_limit": "In seconds. When it is reached, you get the best plan so far.",
+        "stress_draws": "How many possible days the Briefing tries the plan on. 0 turns the stress test off.",
         "decimal_mark": "The mark used in text such as 4,5; 5; 7. auto works it out from the entries.",
         "sweep": "yes also solves for every Lowest λ from 0 to 1, to show the price of caution.",
     }
@@ -87,7 +88,18 @@ def model_draft(title: str, model: Model, named: Mapping[Slot, str] = {}) -> Dra
     for v in model.variables:
         lower = named.get(("Variables", v.name, "Min")) or ("none" if v.lower <= -NO_LIMIT else v.lower)
         upper = named.get(("Variables", v.name, "Max")) or (v.upper if v.upper < NO_LIMIT else None)
-        variables.append([v.name, v.owner, lower, upper, v.kind, v.unit or None, None])
+        variables.append(
+            [
+                v.name,
+                v.owner,
+                lower,
+                upper,
+                v.kind,
+                v.unit or None,
+                named.get(("Variables", v.name, "Today")) or v.today,
+                None,
+            ]
+        )
     tables = {"Variables": variables}
     by_row: dict[tuple[str, str], dict[str, str]] = {}
     for (sheet, row, column), name in named.items():

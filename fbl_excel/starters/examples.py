@@ -1,6 +1,6 @@
 """The example workbooks. Apart from the textbook problem, their figures are made up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 from fbl_excel.report.page import Content
 from fbl_excel.starters.draft import CORNER, VARIABLE_HEADERS, Draft, Rows, matrix
@@ -10,9 +10,26 @@ from fbl_excel.starters.templates import chain_tables, network_tables
 _: Content = None
 
 
-def _variables(*rows: tuple[str, str, Content, Content]) -> tuple[list[str], Rows]:
-    """From rows of name, owner, Max and unit."""
-    table: Rows = [[name, owner, None, most, "continuous", unit, None] for name, owner, most, unit in rows]
+# Latitude and longitude.
+_PLACES = {
+    "Birmingham": (52.48, -1.9), "Bristol": (51.45, -2.59), "Buxton": (53.26, -1.91), "Daventry": (52.26, -1.16),
+    "Derby": (52.92, -1.48), "Glasgow": (55.86, -4.25), "Hereford": (52.06, -2.72), "Leeds": (53.8, -1.55),
+    "London": (51.51, -0.13), "Luton": (51.88, -0.42), "Manchester": (53.48, -2.24), "Newcastle": (54.98, -1.62),
+    "Norwich": (52.63, 1.3), "Reading": (51.45, -0.97), "Swindon": (51.56, -1.78), "Warrington": (53.39, -2.6),
+}  # fmt: skip
+
+
+def _with_columns(rows: Rows, headers: list[Content], cells: Mapping[str, Sequence[Content]]) -> Rows:
+    """A list with more columns before its notes, filled in by the rows' names."""
+    added = [headers, *(cells[str(row[0])] for row in rows[1:])]
+    return [[*row[:-1], *more, row[-1]] for row, more in zip(rows, added, strict=True)]
+
+
+def _variables(*rows: tuple[str, str, Content, Content], today: Sequence[float] = ()) -> tuple[list[str], Rows]:
+    """From rows of name, owner, Max and unit. `today` is for the first few."""
+    table: Rows = [[name, owner, None, most, "continuous", unit, None, None] for name, owner, most, unit in rows]
+    for row, value in zip(table, today, strict=False):
+        row[-2] = value
     return [row[0] for row in rows], [[*VARIABLE_HEADERS], *table]
 
 
@@ -90,6 +107,7 @@ def supplier_distributor() -> Draft:
         ("Standard to cafés", "Follower", _, "cases"),
         ("Premium to shops", "Follower", _, "cases"),
         ("Standard to shops", "Follower", _, "cases"),
+        today=(500, 1000),
     )
     leader = matrix(
         names,
@@ -160,7 +178,9 @@ def _depot_network(towns: dict[str, Content], derby: Content) -> dict[str, Rows]
         ["Swindon", 800, "5; 5.5; 6", "3500; 4000; 5000"],
         ["Luton", 900, "6; 7; 8.5", "5000; 5500; 6500"],
     ]
-    return network_tables(depots, [[town, demand] for town, demand in towns.items()], lanes)
+    tables = network_tables(depots, [[town, demand] for town, demand in towns.items()], lanes)
+    tables["Customers"][0][1], tables["Depots"][0][3] = "Demand (pallets)", "Opening cost (£)"
+    return tables
 
 
 _TOWNS: dict[str, Content] = {
@@ -179,7 +199,12 @@ def depots_carrier() -> Draft:
         "by the lanes that are cheapest for itself, which are not always the cheapest for the shipper. Costs are in "
         "pounds, quantities in pallets a week, and the figures are made up."
     ]
-    return Draft("Depots and a carrier", _depot_network(_TOWNS, "3000; 3500; 4500"), about)
+    tables = _depot_network(_TOWNS, "3000; 3500; 4500")
+    today = {"Leeds": [800], "Derby": [900], "Swindon": [700], "Luton": ["closed"]}
+    tables["Depots"] = _with_columns(tables["Depots"], ["Today"], today)  # type: ignore[arg-type]
+    for name in ("Depots", "Customers"):
+        tables[name] = _with_columns(tables[name], ["Latitude", "Longitude"], _PLACES)
+    return Draft("Depots and a carrier", tables, about)
 
 
 def what_if() -> Draft:
@@ -284,9 +309,9 @@ def supply_chain() -> Draft:
         rates |= {(depot, town): (_rough(ours, 0.05, 0.1), theirs) for town, (ours, theirs) in pairs}
     plants: Rows = [["Buxton", 2300, "58; 60; 65"], ["Hereford", 1600, "62; 64; 68"]]
     depots: Rows = [
-        ["Warrington", 2100, 5, "16000; 18000; 21000", 4],
-        ["Daventry", 2200, 4, "14000; 15000; 18000", 3],
-        ["Reading", 2000, 7, "19000; 21000; 25000", 6],
+        ["Warrington", 2100, 5, "16000; 18000; 21000", 4, _, "open"],
+        ["Daventry", 2200, 4, "14000; 15000; 18000", 3, _, "open"],
+        ["Reading", 2000, 7, "19000; 21000; 25000", 6, _, "closed"],
     ]
     tables = chain_tables(plants, depots, needs, rates, grids=True)
     tables["Demand"][0][0], tables["Shipper cost"][0][0] = "Customer (pallets)", f"{CORNER} (£ per pallet)"

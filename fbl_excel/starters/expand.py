@@ -75,6 +75,8 @@ def _slots(model: Model) -> Iterator[tuple[Slot, Entry]]:
     for v in model.variables:
         yield ("Variables", v.name, "Min"), max(v.lower, -NO_LIMIT)
         yield ("Variables", v.name, "Max"), min(v.upper, NO_LIMIT)
+        if v.today is not None:
+            yield ("Variables", v.name, "Today"), v.today
     for owner, player in model.players.items():
         yield (owner, "", "Constant"), player.constant
         yield from (((owner, "", name), entry) for name, entry in player.objective.items())

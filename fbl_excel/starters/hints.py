@@ -50,6 +50,9 @@ HINTS = {
     "Min": "One number. Empty is 0; none allows any negative value.",
     "Max": "One number. Empty is no limit.",
     "Capacity": "One number, or none for no limit.",
+    "Today": (
+        "Optional: what you do now, to compare the plan with. For a site: its stock in each period, open or closed."
+    ),
     "Constant": "Optional, in the objective row only: a fixed amount to add.",
     **dict.fromkeys(
         [

@@ -66,7 +66,7 @@ def blank_model(leader: str = "2", followers: Sequence[str] = ("2",)) -> Draft:
     _refuse_repeats(sheets, _OTHER_SHEETS)
     if len(variables) > MOST_COLUMNS:
         raise InputError(f"a sheet has room for {MOST_COLUMNS:,} variables; use the network form for more")
-    rows: Rows = [[name, owner, None, None, "continuous", None, None] for name, owner in owners]
+    rows: Rows = [[name, owner, None, None, "continuous", None, None, None] for name, owner in owners]
     players = {sheet: matrix(variables, ["Objective", *[None] * len(variables), "min"]) for sheet in [LEADER, *sheets]}
     return Draft("A leader/follower model", {"Variables": [[*VARIABLE_HEADERS], *rows], **players})
 
@@ -133,7 +133,7 @@ def chain_tables(
     grids: bool,
 ) -> dict[str, Rows]:
     """`needs` are by customer and product, and then by period. `rates` are the shipper's and the carrier's."""
-    headers = ["Name", "Capacity", "Stock cost", "Opening cost", "Carry-over cost", "Status"]
+    headers = ["Name", "Capacity", "Stock cost", "Opening cost", "Carry-over cost", "Status", "Today"]
     tables = {"Plants": _listed(headers, plants), "Depots": _listed(headers, depots)}
     if grids:
         periods = [period or "Period 1" for period in next(iter(needs.values()), [""])]

@@ -501,8 +501,15 @@ class Settable(Part):
 
 
 class ChartAxis(Settable):
-    plain = ("title", "minimum_scale", "maximum_scale", "major_unit", "number_format")
+    plain = ("title", "minimum_scale", "maximum_scale", "major_unit", "number_format", "visible")
 
 
 class ChartSeries(Settable):
-    plain = ("line_color", "fill_color")
+    plain = (
+        "line_color",
+        "fill_color",
+        "marker_style",
+        "marker_size",
+        "marker_foreground_color",
+        "marker_background_color",
+    )

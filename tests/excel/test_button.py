@@ -74,7 +74,7 @@ def test_the_button_and_the_command_give_the_same_cells(tmp_path, excel, path):
             assert len(chart._series) == len(theirs.series)
             assert chart._axes[1].maximum_scale == theirs.y_axis.scaling.max
             assert all(vars(series) for series in chart._series)
-    assert book._selected == ("Solution", 1, 1)
+    assert book._selected == ("Briefing", 1, 1)
 
 
 def test_an_addin_of_format_1_still_works_and_the_present_one_needs_far_fewer_calls(excel):

@@ -97,6 +97,8 @@ Public Function FblDressSheet(ByVal bookName As String, ByVal sheetName As Strin
                 Case "height": sheet.Range(place).RowHeight = Val(field(2))
                 Case "view": SetView sheet, field
                 Case "print": SetPrinting sheet, field
+                Case "break": BreakPage sheet, place
+                Case "names": NamePoints sheet, Val(field(2))
             End Select
         Next place
     Next oneStep
@@ -148,12 +150,13 @@ End Sub
 ' On a machine with no printer, any of these may fail.
 Private Sub SetPrinting(ByVal sheet As Object, ByVal field As Variant)
     On Error Resume Next
+    sheet.ResetAllPageBreaks
     With sheet.PageSetup
         .PrintArea = field(1)
         .Orientation = IIf(field(2) = "1", xlLandscape, xlPortrait)
         .Zoom = False
         .FitToPagesWide = 1
-        .FitToPagesTall = IIf(field(3) = "1", 1, False)
+        .FitToPagesTall = IIf(field(3) = "0", False, Val(field(3)))
         .PrintTitleRows = field(4)
         .CenterFooter = field(5)
         .LeftMargin = Val(field(6))
@@ -162,6 +165,25 @@ Private Sub SetPrinting(ByVal sheet As Object, ByVal field As Variant)
         .BottomMargin = Val(field(7))
         .FooterMargin = Val(field(8))
     End With
+End Sub
+
+Private Sub BreakPage(ByVal sheet As Object, ByVal place As String)
+    On Error Resume Next
+    sheet.HPageBreaks.Add sheet.Range(place)
+End Sub
+
+' In the sheet's newest chart, each series from this one on is one point, and shows its name beside that.
+Private Sub NamePoints(ByVal sheet As Object, ByVal first As Long)
+    Dim drawn As Object, position As Long
+    Set drawn = sheet.ChartObjects(sheet.ChartObjects.Count).Chart
+    For position = first To drawn.SeriesCollection.Count
+        With drawn.SeriesCollection(position)
+            .HasDataLabels = True
+            .DataLabels.ShowSeriesName = True
+            .DataLabels.ShowValue = False
+            .DataLabels.Position = xlLabelPositionAbove
+        End With
+    Next position
 End Sub
 
 Private Function ReadyToWrite() As Boolean

@@ -3,6 +3,7 @@
 from typing import Any
 
 from openpyxl.worksheet.cell_range import CellRange
+from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -12,10 +13,10 @@ from fbl_excel.reading.cells import address, column_letters
 from fbl_excel.report.page import FOOTER, MARGINS, ROW_POINTS, Page
 
 
-def fit_to_page(sheet: Worksheet, landscape: bool, one_page: bool = False) -> None:
+def fit_to_page(sheet: Worksheet, landscape: bool, pages_tall: int = 0) -> None:
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.page_setup.orientation = "landscape" if landscape else "portrait"
-    sheet.page_setup.fitToHeight = int(one_page)
+    sheet.page_setup.fitToHeight = pages_tall
     margins = sheet.page_margins
     margins.left = margins.right = margins.top = MARGINS[0]
     margins.bottom, margins.footer = MARGINS[1:]
@@ -52,5 +53,7 @@ def draw_page(canvas: Canvas, page: Page) -> Worksheet:
     sheet.print_area = page.print_area
     if page.repeated_row:
         sheet.print_title_rows = f"{page.repeated_row}:{page.repeated_row}"
-    fit_to_page(sheet, page.landscape, page.one_page)
+    for row in page.breaks:
+        sheet.row_breaks.append(Break(id=row - 1))
+    fit_to_page(sheet, page.landscape, page.pages_tall)
     return sheet

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from copy import copy
 
 from fbl_excel.errors import InputError
-from fbl_excel.model.fuzzy import FuzzyNumber, times
+from fbl_excel.model.fuzzy import FuzzyNumber, source, times, twin
 from fbl_excel.model.model import NO_LIMIT
 from fbl_excel.reading.cells import Grouped, Recalculated, Shown, Unreadable
 from fbl_excel.reading.entries.marks import looks_like_thousands
@@ -215,8 +215,9 @@ class Values:
                 f'in {quoted(text)}, "{self.mark}" is read as a decimal mark, as in the other entries. '
                 'If it marks thousands, leave it out. Setting "Decimal mark" ends this warning.',
             )
+        # Each cell gets a number of its own, as the stress test draws a shared one only once.
         if type(text) is str and (number := self._known.get(text) or (self.mark and read_plain(text, self.mark))):
-            return number
+            return twin(number)
         if self.estimates:
             name = key(text)
             if name in self.estimates:
@@ -227,7 +228,7 @@ class Values:
         self._note_currency(cell)
         if self.mark and type(text) is str and isinstance(number_or_error := read_with(text, self.mark), FuzzyNumber):
             self._known[text] = number_or_error
-            return number_or_error
+            return twin(number_or_error)
         readings = read_both(text)
         number = choose(readings, None if isinstance(text, Recalculated) and self.mark == "," else self.mark)
         if (
@@ -241,7 +242,7 @@ class Values:
             self._findings.warn(cell, f"{quoted(text)} is read as {number}. For an interval, use a semicolon.")
         elif type(text) is str:
             self._known[text] = number
-        return number
+        return twin(number)
 
     def estimate(self, name: str) -> FuzzyNumber | None:
         if name not in self._estimated:
@@ -254,7 +255,12 @@ class Values:
             self._resolving.pop()
             if number and name in self._factors:
                 number = times(number, self._factors[name])
-            self._estimated[name] = self._name(copy(number), shown) if number else None
+            if number:
+                # A copy, so that each estimate's own uses can be told. An estimate that names another moves with it.
+                origin, number = source(number), copy(number)
+                number._source = origin
+                origin[0]._name = getattr(origin[0], "_name", shown)
+            self._estimated[name] = number and self._name(number, shown)
         return self._estimated[name]
 
     def _note_currency(self, cell: Cell) -> None:

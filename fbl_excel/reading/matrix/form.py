@@ -13,6 +13,7 @@ from fbl_excel.model.model import (
     Kind,
     Model,
     Variable,
+    today_fault,
 )
 from fbl_excel.model.settings import Settings
 from fbl_excel.reading.cells import Unreadable
@@ -29,6 +30,8 @@ from fbl_excel.reading.tables.totals import drop_totals
 from fbl_excel.wording import listing, quoted
 
 FOLLOWER = "Follower"
+TODAY = "now,current,at present,as is"
+YES_NO = vocabulary({"yes": "y,true,open,on", "no": "n,false,closed,off"})
 VARIABLES = Layout(
     {
         "Name": "variable,variables,variable name",
@@ -37,9 +40,10 @@ VARIABLES = Layout(
         "Max": "maximum,upper,upper bound,ub",
         "Type": "kind",
         "Unit": "units",
+        "Today": TODAY,
     },
     ["Name", "Decided by"],
-    exact=["Min", "Max"],
+    exact=["Min", "Max", "Today"],
     shared=["Decided by", "Type", "Unit"],
 )
 _MEND = "correct the header, or add the variable to the Variables sheet"
@@ -89,7 +93,7 @@ class MatrixForm:
 
     def texts(self) -> Iterator[str]:
         if self._variables:
-            yield from self._variables.texts("Min", "Max")
+            yield from self._variables.texts("Min", "Max", "Today")
         for table in filter(None, self._players.values()):
             yield from table.texts("Limit", "Constant")
 
@@ -183,6 +187,14 @@ class MatrixForm:
             kind=cast(Kind, kind or "continuous"),
             unit=text_of(table.cell(row, "Unit").value),
         )
+        if (cell := table.cell(row, "Today")).value is not None and key(cell.value) != "-":
+            answer = YES_NO.get(word(cell.value)) if isinstance(cell.value, str | bool) else None
+            variable = replace(variable, today=float(answer == "yes") if answer else values.exact(cell, "Today"))
+            if owner != LEADER:
+                findings.warn(cell, "a follower's Today is not read, as the follower replies afresh to the leader's.")
+                variable = replace(variable, today=None)
+            elif fault := today_fault(variable):
+                findings.problem(cell, fault)
         least, most = variable.bounds
         if lower is not None and least > most:
             cell = table.cell(row, "Min" if upper is None or upper > most else "Max")

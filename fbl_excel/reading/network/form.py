@@ -45,7 +45,7 @@ class NetworkForm:
         places = Places(tables, tables.used, values, findings)
         reader = LaneReader(tables, places, values, findings)
         self.quantity = settle_quantity(list(self._units()), findings)
-        network = Network(list(places.sites.values()), places.demands, reader.read(), self.quantity)
+        network = Network(list(places.sites.values()), places.demands, reader.read(), self.quantity, places.coordinates)
         if (variables := size(network)) > MOST_NETWORK_VARIABLES:
             sheet = (tables.lanes or next(iter(tables.grids.values()))).sheet
             findings.problem(

@@ -9,7 +9,7 @@ from itertools import islice
 from fbl_excel.reading.cells import Row, Sheet, Unreadable, Value
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import key, text_of
-from fbl_excel.reading.network.layouts import CUSTOMERS, MODE, PRODUCT
+from fbl_excel.reading.network.layouts import CUSTOMERS, MODE, PLACE, PRODUCT
 from fbl_excel.reading.tables.checks import is_remark
 from fbl_excel.reading.tables.columns import list_own
 from fbl_excel.reading.tables.finding import HEADER_DEPTH, filled_rows, table_at
@@ -22,13 +22,15 @@ from fbl_excel.wording import quoted
 # The header that the column of names is given, whatever stands in the corner.
 SIDE = "\N{DOWNWARDS ARROW}"
 _RATES = Layout({SIDE: "", "Mode": MODE, "Product": PRODUCT}, [SIDE], shared=[SIDE, "Mode", "Product"])
-_DEMANDS = Layout({SIDE: "", "Product": PRODUCT, "Unit": "units,uom"}, [SIDE], shared=[SIDE, "Product", "Unit"])
+_DEMANDS = Layout(
+    {SIDE: "", "Product": PRODUCT, "Unit": "units,uom", **PLACE}, [SIDE], shared=[SIDE, "Product", "Unit"]
+)
 _PERIOD = re.compile(
     r".*\d.*|spring|summer|autumn|fall|winter|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
     r"|(jan|feb)(r?uary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|oct(ober)?|(sept?|nov|dec)(ember)?"
 )
 _NO_PERIOD = re.compile(
-    r".*\b(account|id|code|postcode|zip|no|number|km|miles|share|avg|average|annual|lat|lon|l\w+itude)\b.*"
+    r".*\b(account|id|code|postcode|zip|no|number|km|miles|share|avg|average|annual)\b.*"
     r"|%.*|(full )?year"
 )
 

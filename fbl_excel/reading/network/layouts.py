@@ -9,6 +9,7 @@ from fbl_excel.reading.tables.headings import Heading, Layout, read_heading
 _SITE = "depot,warehouse,dc,distribution centre,distribution center,site,plant,factory,hub,facility"
 CUSTOMER = "customer,client,store,shop,market,destination"
 PRODUCT, MODE = "products,item,sku,commodity,goods", "transport mode,mode of transport"
+PLACE = {"Latitude": "lat", "Longitude": "lon,long,lng"}
 SITES = Layout(
     {
         "Name": f"{_SITE},depot name,site name,location,id",
@@ -17,11 +18,13 @@ SITES = Layout(
         "Opening cost": "fixed cost,setup cost,open cost",
         "Carry-over cost": "carrying cost,carry cost,storage cost,inventory cost",
         "Status": "",
+        "Today": "stock today,today's stock,as is",
+        **PLACE,
         "Unit": "units,uom",
     },
     ["Name", "Capacity", "Stock cost"],
     rough=["Stock cost", "Opening cost", "Carry-over cost"],
-    exact=["Capacity"],
+    exact=["Capacity", "Today"],
     own_columns=True,
 )
 CUSTOMERS = Layout(
@@ -30,6 +33,7 @@ CUSTOMERS = Layout(
         "Product": PRODUCT,
         "Period": "periods,season,quarter,month,week,year",
         "Unit": "units,uom",
+        **PLACE,
         "Demand": "quantity,volume,forecast,requirement",
     },
     ["Name", "Demand"],

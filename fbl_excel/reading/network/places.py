@@ -3,10 +3,13 @@
 from collections.abc import Collection, Iterator
 from typing import Literal
 
+from fbl_excel.model.model import NO_LIMIT
 from fbl_excel.model.network import Customer, Depot
 from fbl_excel.reading.cells import Unreadable
+from fbl_excel.reading.entries.numerals import normalised, numeral
 from fbl_excel.reading.entries.values import ZERO, Values
 from fbl_excel.reading.findings import Cell, Findings
+from fbl_excel.reading.matrix.form import YES_NO
 from fbl_excel.reading.names import Names, key, text_of, vocabulary, word
 from fbl_excel.reading.network.grids import SIDE, period_of
 from fbl_excel.reading.network.rows import amount, capacity, data_rows, is_blank, is_dash
@@ -33,16 +36,19 @@ class Places:
         # The first spelling of each name, and for sites and customers its cell.
         self.customers, self.products, self._periods = Names[str](), Names[str](), Names[str]()
         self.cells: dict[tuple[bool, str], Cell] = {}
+        self.coordinates: dict[tuple[bool, str], tuple[float, float]] = {}
         seen: dict[str, Cell] = {}
         for table in filter(None, (tables.plants, tables.depots)):
             for row, name in self._named(table, "Name"):
                 if is_new(table.cell(row, "Name"), seen, findings):
                     self.sites[key(name)] = self._site(table, row, name, table is tables.plants)
                     self.cells[True, name] = table.cell(row, "Name")
+                    self._locate(table, row, (True, name))
         for table in filter(None, [tables.customers or tables.demand]):
             header = "Name" if table is tables.customers else SIDE
             for row, name in self._named(table, header):
                 self.cells.setdefault((False, self.customers.setdefault(key(name), name)), table.cell(row, header))
+                self._locate(table, row, (False, self.customers[key(name)]))
         self.demands = list(
             self._from_grid(tables.demand, tables.customers) if tables.demand else self._from_list(tables.customers)
         )
@@ -59,7 +65,8 @@ class Places:
     def _site(self, table: Table, row: int, name: str, is_plant: bool) -> Depot:
         values, findings = self._values, self._findings
         cells = {
-            header: table.cell(row, header) for header in ("Capacity", "Opening cost", "Carry-over cost", "Status")
+            header: table.cell(row, header)
+            for header in ("Capacity", "Opening cost", "Carry-over cost", "Status", "Today")
         }
         if cells["Capacity"].value is None:
             findings.problem(cells["Capacity"], 'the capacity is missing; fill it in, or type "none" for no limit')
@@ -74,8 +81,32 @@ class Places:
             None if is_blank(carrying, values) else values.entry(carrying),
             self._status(cells["Status"]),
             is_plant,
+            self._today(table.cell(row, "Today")),
             cells={header: str(cell) for header, cell in cells.items()},
         )
+
+    def _today(self, cell: Cell) -> float | Literal["open", "closed"] | None:
+        if is_blank(cell, self._values) or is_dash(cell):
+            return None
+        if isinstance(cell.value, str | bool) and (answer := YES_NO.get(word(cell.value))):
+            return "open" if answer == "yes" else "closed"
+        stock = self._values.exact(cell, "Today", "give the stock in each period, open or closed")
+        if stock is not None and not 0 <= stock < NO_LIMIT:
+            self._findings.problem(cell, "today's stock cannot be that; give 0 or more, open or closed")
+        return stock
+
+    def _locate(self, table: Table, row: int, place: tuple[bool, str]) -> None:
+        """Coordinates only serve the picture, so one that cannot be read is no reason to refuse the model."""
+        cells = [table.cell(row, header) for header in ("Latitude", "Longitude")]
+        if all(cell.value is None for cell in cells):
+            return
+        # No angle has thousands, so any mark in it is a decimal one.
+        texts = [text_of(cell.value).replace(",", ".").rstrip("°") for cell in cells]
+        north, east = (numeral(normalised(text), ".") if text else None for text in texts)
+        if north is not None and east is not None and abs(north) <= 90 and abs(east) <= 180:
+            self.coordinates[place] = (north, east)
+        else:
+            self._findings.warn(cells[0], "these are no coordinates in decimal degrees, so no map is drawn.")
 
     def _status(self, cell: Cell) -> Literal["open", "closed", ""]:
         state = _STATES.get(word(cell.value))

@@ -73,6 +73,8 @@ class Crisp:
     constant: float
     switch: Ints
     room: Floats
+    # A row in the user's units is this many times the row here.
+    row_unit: Floats
 
     @property
     def followers(self) -> list[int]:
@@ -91,6 +93,13 @@ class Crisp:
         respected = (self.row_owner == follower) | ((self.row_owner == 0) & self.obeys)
         return respected & self.matrix.rows_using(self.owner == follower)
 
+    def are_tied(self) -> bool:
+        """Whether a row that one follower respects has another's variables in it."""
+        others = ((self.owner > 0) & (self.owner != follower) for follower in self.followers)
+        return any(
+            (self.rows_of(f) & self.matrix.rows_using(o)).any() for f, o in zip(self.followers, others, strict=True)
+        )
+
     def take_rows(self, keep: Flags) -> "Crisp":
         return replace(
             self,
@@ -101,6 +110,7 @@ class Crisp:
             origins=list(compress(self.origins, keep)),
             switch=self.switch[keep],
             room=self.room[keep],
+            row_unit=self.row_unit[keep],
         )
 
     def centralised(self) -> "Crisp":
@@ -155,6 +165,7 @@ class Cutter:
             constant=sign(model.leader) * float(costs[0, -1]),
             switch=np.full(len(limit), -1),
             room=np.zeros(len(limit)),
+            row_unit=np.ones(len(limit)),
         )
 
     def _weighted(self, entries: FuzzyRow, grid: Floats | None) -> Floats:

@@ -46,8 +46,8 @@ class Round:
 class Refinement:
     """`run` gives the ending and the last full round. `rounds` then holds the latest rounds that found a plan."""
 
-    def __init__(self, model: Model, clock: Clock) -> None:
-        self.model, self.clock = model, clock
+    def __init__(self, model: Model, clock: Clock, hint: Floats | None = None, near: bool = False) -> None:
+        self.model, self.clock, self._near = model, clock, near
         self.cutter = Cutter(model)
         self.log = Log()
         self.tree: Tree | None = None
@@ -55,7 +55,7 @@ class Refinement:
         self.rounds: list[Round] = []
         self.out_of_levels = False
         self.levels: Levels = {}
-        self._plan: Floats | None = None
+        self._plan = hint
 
     def run(self) -> tuple[Ending, Round]:
         return self._classic() if self.model.settings.method == "classic" else self.adaptive()
@@ -153,7 +153,7 @@ class Refinement:
         else:
             tree = ClassicTree(problem, gap, self.clock, self.log)
         self.tree = tree
-        ending = tree.run(-1 if local else math.inf)
+        ending = tree.run(-1 if local or self._near else math.inf)
         plans = [in_user_units(problem, plan) for plan in reversed(tree.incumbents)]
         start = ray = None
         if tree.unbounded:

@@ -42,6 +42,7 @@ def scaled(problem: Crisp, coarser: float = 1.0) -> Crisp:
         matrix=replace(matrix, value=values / row_size[matrix.row]),
         limit=np.where(empty, limit, limit / common),
         room=problem.room / row_size / np.where(empty, 1.0, common),
+        row_unit=problem.row_unit * row_size * np.where(empty, 1.0, common),
         lower=problem.lower / unit,
         upper=problem.upper / unit,
         cost=problem.cost * unit / cost_unit,

@@ -19,16 +19,16 @@ LOOSE = 1e3
 MOST_ROUNDS = 30
 
 
-def without_stand_ins(problem: Crisp, coarser: float = 1.0, bounds: bool = True) -> Crisp:
+def without_stand_ins(problem: Crisp, coarser: float = 1.0, tighten: bool = True) -> Crisp:
     """The problem with its stand-ins tightened, or else made switches, and then scaled.
 
-    Without `bounds`, every Max stays as it was typed.
+    Without `tighten`, every number stays as it was typed, so that no row hides another's part in a conflict.
     """
     first = scaled(problem, coarser)
     sizes = np.abs(np.concatenate([first.limit, first.upper]))
     if sizes[np.isfinite(sizes)].max(initial=0) * coarser < LOOSE or (problem.lower > problem.upper).any():
         return first
-    problem = _tightened(problem) if bounds else replace(_tightened(problem), upper=problem.upper)
+    problem = _tightened(problem) if tighten else problem
     return scaled(_with_switches(problem, scaled(problem).upper > WIDE), coarser)
 
 

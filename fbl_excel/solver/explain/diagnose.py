@@ -10,6 +10,7 @@ from fbl_excel import wording
 from fbl_excel.arrays import Flags
 from fbl_excel.model import shortage
 from fbl_excel.model.model import Model
+from fbl_excel.model.shortage import Diagnosis
 from fbl_excel.solver.clock import Clock, Stopped
 from fbl_excel.solver.crisp.problem import Crisp, Family, Origin
 from fbl_excel.solver.crisp.scaling import scaled
@@ -24,17 +25,17 @@ from fbl_excel.wording import listing, quoted
 Item = TypeVar("Item")
 
 
-def why_infeasible(model: Model, problem: Crisp, clock: Clock) -> str:
+def why_infeasible(model: Model, problem: Crisp, clock: Clock) -> Diagnosis:
     problem = replace(problem, cost=np.zeros(len(problem.cost)))
     try:
         return (
             _no_whole_value(problem)
-            or _Conflict(without_stand_ins(problem.centralised(), bounds=False), clock).explain(model)
+            or _Conflict(without_stand_ins(problem.centralised(), tighten=False), clock).explain(model)
             or _no_optimum(model, scaled(problem), clock)
             or _no_reply(model, problem, clock)
         )
     except Stopped:
-        return "No plan meets all the constraints with an optimal reply. There was no time left to find the cause."
+        return Diagnosis.of("No plan meets all the constraints, and there was no time left to find the cause.")
 
 
 def _minimal(items: Sequence[Item], conflicts: Callable[[list[Item]], bool]) -> list[Item]:
@@ -66,9 +67,10 @@ def _described(model: Model, family: Family) -> str:
     return shortage.described(role) if role else quoted(family.constraint.name)
 
 
-def _no_whole_value(problem: Crisp) -> str:
+def _no_whole_value(problem: Crisp) -> Diagnosis | None:
     names = [quoted(problem.names[j]) for j in np.flatnonzero(problem.lower > problem.upper)]
-    return f"No whole number lies between the Min and the Max of {listing(names)}. Widen them." if names else ""
+    fact = f"No whole number lies between the Min and the Max of {listing(names)}."
+    return Diagnosis.of(fact, "Widen them.") if names else None
 
 
 class _Conflict:
@@ -76,17 +78,20 @@ class _Conflict:
 
     def __init__(self, problem: Crisp, clock: Clock) -> None:
         self._problem, self._clock, self._whole = problem, clock, False
-        self._floor, self._limit = problem.floor, problem.limit + problem.room
+        self._floor, self._limit = (
+            problem.floor,
+            problem.limit + np.where(problem.upper[problem.switch] > 0, problem.room, 0.0),
+        )
         bounds = (problem.lower, problem.upper)
         self._lp = Lp(problem.matrix, (self._floor, self._limit), bounds, problem.cost, clock)
 
-    def explain(self, model: Model) -> str:
+    def explain(self, model: Model) -> Diagnosis | None:
         problem = self._problem
         every = list(range(len(problem.limit)))
         if not self._clashes(every):
             self._whole = bool(problem.integer.any())
             if not self._whole or not self._clashes(every):
-                return ""
+                return None
         elif len(suspects := self._lp.proof()) and self._clashes(suspects.tolist()):
             # Only the rows of HiGHS's own proof need be sifted, which in a large model are few.
             kept = _rows_of(problem, [problem.origins[i].family for i in suspects.tolist()])
@@ -96,22 +101,30 @@ class _Conflict:
         families = _minimal(families, lambda some: self._clashes(np.flatnonzero(_rows_of(problem, some)).tolist()))
         rows = _minimal(np.flatnonzero(_rows_of(problem, families)).tolist(), self._clashes)
         bounds = self._bounds_involved(rows)
-        if text := shortage.explain(model, [(family.owner, family.constraint) for family in families], bounds):
-            return text
+        if found := shortage.explain(model, [(family.owner, family.constraint) for family in families], bounds):
+            return found
 
         origins = [problem.origins[i] for i in rows]
-        parts = [_at_levels(family, [o for o in origins if o.family is family]) for family in families]
-        text = f"These cannot hold together: {listing(parts)}" if len(parts) > 1 else f"{listing(parts)} cannot be met"
-        text += f", given {listing(f'the {end} of {quoted(name)}' for end, name in bounds)}" if bounds else ""
-        text += ", in whole numbers." if self._whole else "."
+        given = f", given {listing(f'the {end} of {quoted(name)}' for end, name in bounds)}" if bounds else ""
+
+        def sentence(parts: list[str]) -> str:
+            text = (
+                f"These cannot hold together: {listing(parts)}" if len(parts) > 1 else f"{listing(parts)} cannot be met"
+            )
+            return text + given + (", in whole numbers." if self._whole else ".")
+
+        text = sentence([_at_levels(family, [o for o in origins if o.family is family]) for family in families])
+        plain = sentence([_described(model, family) for family in families])
         for family in families:
             if family.equal and sum(origin.family is family for origin in origins) > 1:
-                return (
-                    f"{text} {quoted(family.constraint.name)} is a fuzzy equality: it demands that both ends match "
-                    "at every λ, which one plan can rarely do. Use <= or >=, or exact numbers."
+                name = quoted(family.constraint.name)
+                return Diagnosis(
+                    f"{text} {name} is a fuzzy equality: it demands that both ends match at every λ, which one plan "
+                    "can rarely do. Use <= or >=, or exact numbers.",
+                    f"{plain} {name} asks one plan to equal a whole range of values.",
                 )
         rough = any(origin.level < 1 and not origin.family.entries.crisp for origin in origins)
-        return f"{text} Loosen one of them{', or raise Lowest λ' if rough else ''}."
+        return Diagnosis(f"{text} Loosen one of them{', or raise Lowest λ' if rough else ''}.", plain)
 
     def _clashes(self, rows: list[int]) -> bool:
         self._clock.check()
@@ -147,25 +160,27 @@ def _at_levels(family: Family, origins: list[Origin]) -> str:
     return f"{_named(family)} at {listing(places, 4)}"
 
 
-def _no_optimum(model: Model, problem: Crisp, clock: Clock) -> str:
+def _no_optimum(model: Model, problem: Crisp, clock: Clock) -> Diagnosis | None:
     pairs = Pairs(problem)
     lp = MultiplierLp(pairs, clock)
     if lp.solve(np.ones(pairs.count), np.zeros(pairs.count, dtype=bool))[0] is not Outcome.INFEASIBLE:
-        return ""
+        return None
     ray = lp.lp.ray()
     if ray is None:
-        return "A follower has no best reply: it can gain without limit. Give its variables a Max, or a constraint."
+        return Diagnosis.of(
+            "A follower has no best reply: it can gain without limit.", "Give its variables a Max, or a constraint."
+        )
     gains = np.bincount(problem.owner[pairs.columns], problem.reply_cost[pairs.columns] * ray)
     follower = int(gains.argmin())
     free = pairs.columns[(np.abs(ray) > TINY) & (problem.owner[pairs.columns] == follower)]
-    return (
+    return Diagnosis.of(
         f"{list(model.players)[follower]} has no best reply: it gains without limit by moving "
-        f"{listing(quoted(problem.names[j]) for j in free)}. Add a bound or a constraint on its sheet, "
-        "or check whether its objective should be min or max."
+        f"{listing(quoted(problem.names[j]) for j in free)}.",
+        "Add a bound or a constraint on its sheet, or check whether its objective should be min or max.",
     )
 
 
-def _no_reply(model: Model, problem: Crisp, clock: Clock) -> str:
+def _no_reply(model: Model, problem: Crisp, clock: Clock) -> Diagnosis:
     """The constraints can hold, but never at an optimal reply."""
     replied = problem.matrix.rows_using(problem.owner > 0)
     ignored = ~replied | ((problem.row_owner == 0) & (not problem.obeys))
@@ -182,16 +197,16 @@ def _no_reply(model: Model, problem: Crisp, clock: Clock) -> str:
     narrowing = listing(dict.fromkeys(names[family] for family in needed if family not in broken))
     whatever = "hatever the leader decides" + (f" within {narrowing}" if narrowing else "")
     if not broken and len(problem.followers) > 1:
-        return (
+        return Diagnosis.of(
             f"The followers have no equilibrium: w{whatever}, one of them would always change its reply or break "
-            "another's constraint. Check the constraints that involve several followers."
+            "another's constraint.",
+            "Check the constraints that involve several followers.",
         )
     if not broken:
-        return f"W{whatever}, the constraints cannot all hold. Loosen one of them."
+        return Diagnosis.of(f"W{whatever}, the constraints cannot all hold.", "Loosen one of them.")
     which = "the leader's" if len(broken) == 1 else "at least one of the leader's"
-    return (
-        f"W{whatever}, the follower's best reply breaks {which} "
-        f"{listing(names[family] for family in broken)}. "
+    return Diagnosis.of(
+        f"W{whatever}, the follower's best reply breaks {which} {listing(names[family] for family in broken)}.",
         f"Loosen {'one of them' if narrowing else 'it'}, "
-        'or set "Follower obeys leader constraints" to yes if the leader can enforce it.'
+        'or set "Follower obeys leader constraints" to yes if the leader can enforce it.',
     )

@@ -106,6 +106,15 @@ class Lp:
     def set_cost(self, cost: Floats) -> None:
         self.note("cost", self.highs.changeColsCost(len(self._columns), self._columns, cost))
 
+    def set_matrix(self, matrix: Sparse) -> None:
+        """Other values in the same rows. The basis is kept."""
+        highs, basis = self.highs, self.highs.getBasis()
+        self.note("shape", highs.deleteRows(len(self._rows), self._rows))
+        free, entries = np.full(len(self._rows), np.inf), (matrix.starts[:-1], matrix.column, matrix.value)
+        self.note("shape", highs.addRows(len(self._rows), -free, free, len(matrix.value), *entries))
+        if basis.valid and highs.setBasis(basis) == REFUSED:
+            self.forget()
+
     def solve(self, cutoff: float = math.inf) -> Outcome:
         """A solve that ends without a clear verdict is tried afresh in other ways. Without any, it is FAILED."""
         if self._refused:
@@ -150,6 +159,15 @@ class Lp:
     @property
     def point(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
+
+    @property
+    def duals(self) -> Floats:
+        """How the cost changes with each row's limit."""
+        return np.array(self.highs.getSolution().row_dual)
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return np.array(self.highs.getSolution().col_dual)
 
     def ray(self) -> Floats | None:
         """After UNBOUNDED: a direction in which the cost falls without end, with a largest entry of 1."""

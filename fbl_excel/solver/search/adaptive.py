@@ -17,6 +17,7 @@ from fbl_excel.solver.search.tree import NO_MULTIPLIERS, Tree
 from fbl_excel.solver.structures.lanes import zones
 from fbl_excel.solver.structures.lanes.cuts import conflict_cuts
 from fbl_excel.solver.structures.lanes.lanes import find_lanes
+from fbl_excel.solver.structures.settled import settled_reply
 
 ROOT_CUT_ROUNDS = 6
 CUT_ROUNDS = 2
@@ -35,6 +36,9 @@ class AdaptiveTree(Tree):
             self.plan_lp.share[self._lanes.column] = self._lanes.share
 
     def begin(self, root: Node) -> None:
+        if settled := settled_reply(self):
+            root.tight, root.zero = settled
+            self._lanes = None
         if self._hint is not None:
             self._complete(root, self._hint)
         if not self._relax(root, 0):

@@ -1,0 +1,83 @@
+"""What every section of the Briefing works from, and how it words amounts."""
+
+from collections.abc import Sequence
+from itertools import starmap
+
+from fbl_excel.model.model import sign
+from fbl_excel.model.study import Study
+from fbl_excel.reading.units import currency_of
+from fbl_excel.report.page import Column, Content, Page
+from fbl_excel.solver.result import Result
+from fbl_excel.wording import listing, money, number
+
+WIDTHS: list[float] = [36, *[15] * 6]
+
+
+class Brief:
+    def __init__(self, study: Study, result: Result) -> None:
+        assert result._detail.insight
+        self.model, self.network, self.result, self.insight = study.model, study.network, result, result._detail.insight
+        self.plan, self.page = result.variables, Page("Briefing", [*WIDTHS])
+        self.unit, goal = study.units.quantity, study.model.leader.name
+        self.currency = currency_of(goal) or study.units.currency
+        if currency_of(goal) and goal.endswith(")") and "(" in goal:
+            # "Profit (£000)" counts in thousands, which the sign alone would hide.
+            stem, _, unit = goal[:-1].rpartition("(")
+            self.currency, goal = (
+                (self.currency, stem.strip()) if len(unit) <= 3 and unit.strip() == currency_of(unit) else ("", goal)
+            )
+        self.goal = "Cost" if self.network else "The result" if goal == "Objective" else goal
+        names = [name for name in self.model.followers if name != "Follower"]
+        self.follower = "the carrier" if self.network else listing(names) or "the follower"
+        self.several = len(self.model.followers) > 1
+        # The rows at which sections start.
+        self.sections: list[int] = []
+
+    def heading(self, text: str) -> None:
+        self.sections.append(self.page.row)
+        self.page.heights[self.page.row] = 8
+        self.page.heading(text)
+
+    def table(self, columns: Sequence[Column], rows: Sequence[Sequence[Content]], total: bool = False) -> None:
+        if not rows:
+            return
+        block = self.page.table(columns, rows)
+        if total:
+            self.page.total(block, range(1, len(columns)))
+        # Amounts of money are shown whole where they are large, and otherwise to the cent.
+        costs = [k + 1 for k, column in enumerate(columns) if column.kind == "cost"]
+        places = [(r, c) for r in range(block.top + 1, self.page.row) for c in costs]
+        largest = max((abs(x) for x in starmap(self.page.content, places) if isinstance(x, float)), default=0.0)
+        for place in places if largest >= 1 else ():
+            content, look = self.page.cells[place]
+            self.page.cells[place] = (content, look._replace(number_format="#,##0" if largest >= 500 else "#,##0.00"))
+
+    def money(self, value: float) -> str:
+        return money(rounded(value), self.currency)
+
+    def quantity(self, value: float, unit: str | None = None) -> str:
+        return f"{number(value, 4)} {self.unit if unit is None else unit}".rstrip()
+
+    def costs(self, header: str) -> Column:
+        return Column(f"{header} ({self.currency})" if self.currency else header, "cost")
+
+    def gain(self, ours: Result | None, theirs: Result | None) -> float | None:
+        """By how much the first result is better for the leader."""
+        if not (ours and theirs and ours.leader and theirs.leader):
+            return None
+        gain = sign(self.model.leader) * (theirs.leader.expected - ours.leader.expected)
+        return gain if abs(gain) > 1e-7 * abs(ours.leader.expected) else 0.0
+
+
+def rounded(value: float) -> float:
+    """To the digits that anyone decides by: whole from 100 up, to the cent from 1 up."""
+    # Halves go away from 0, as in a cell.
+    return round(value * (1 + 1e-14), 0 if abs(value) >= 100 else 2) if abs(value) >= 1 else float(f"{value:.3g}")
+
+
+def opening(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def value_of(result: Result | None) -> float | None:
+    return result.leader.expected if result and result.leader else None

@@ -1,0 +1,160 @@
+"""What to do, and how that compares with today."""
+
+from collections import defaultdict
+
+from fbl_excel.model.model import LEADER, Variable
+from fbl_excel.model.network import Depot
+from fbl_excel.report.briefing.brief import Brief, value_of
+from fbl_excel.report.network import Movements
+from fbl_excel.report.page import SMALL, Column, Content, tidy
+from fbl_excel.wording import count, listing, number, quoted
+
+MOST_ROWS = 20
+MOST_PERIODS = 4
+
+
+def main_decision(brief: Brief) -> str:
+    """For the headline."""
+    if not brief.network:
+        chosen = [v for v in brief.model.variables if v.owner == LEADER and brief.plan[v.name]]
+        if not 0 < len(chosen) <= 2:
+            return (
+                f"The plan takes {count(len(chosen), 'decision')}, listed below."
+                if chosen
+                else "The plan is to do nothing."
+            )
+        return f"The plan: {listing(_spelt(brief, variable) for variable in chosen)}."
+    moves = Movements(brief.network, brief.result)
+    used = [site for site in brief.network.depots if moves.stock(site) > 0]
+    used = [site for site in used if not site.is_plant] or used
+    where = listing(site.name for site in used) if len(used) <= 4 else f"{len(used)} sites"
+    return f"Stock {brief.quantity(sum(map(moves.stock, used)))} at {where}." if used else "Stock nothing."
+
+
+def _spelt(brief: Brief, variable: Variable) -> str:
+    amount = brief.quantity(brief.plan[variable.name], variable.unit)
+    return variable.name if variable.kind == "binary" else f"{variable.name} = {amount}"
+
+
+def add_decisions(brief: Brief) -> None:
+    brief.heading("What to do")
+    (_add_sites if brief.network else _add_variables)(brief)
+
+
+def _add_variables(brief: Brief) -> None:
+    own = [v for v in brief.model.variables if v.owner == LEADER]
+    shown = [v for v in own if brief.plan[v.name] or v.today]
+    has_today = any(v.today is not None for v in own)
+    rows: list[list[Content]] = []
+    for v in shown[:MOST_ROWS]:
+        value, change = brief.plan[v.name], None if v.today is None else brief.plan[v.name] - v.today
+        if v.kind == "binary":
+            words = [None if x is None else "yes" if x else "no" for x in (value, v.today)]
+            rows.append([v.name, words[0], None, words[1], "changes" if change else None])
+        else:
+            rows.append([v.name, tidy(value), v.unit, v.today, tidy(change, abs(value))])
+    columns = [
+        Column("Decision"),
+        Column("Plan", "amount"),
+        Column("Unit"),
+        Column("Today", "amount"),
+        Column("Change", "amount"),
+    ]
+    width = 5 if has_today else 3 if any(v.unit for v in shown) else 2
+    brief.table(columns[:width], [row[:width] for row in rows])
+    _say_rest(brief, len(shown), len(own), "decision", "0")
+
+
+def _say_rest(brief: Brief, shown: int, every: int, noun: str, state: str) -> None:
+    notes = [f"{count(shown - MOST_ROWS, f'more {noun}')} are on the Solution sheet."] if shown > MOST_ROWS else []
+    if every > shown:
+        notes.append(f"{count(every - shown, f'other {noun}')} {'stays' if every - shown == 1 else 'stay'} {state}.")
+    if notes:
+        brief.page.say(" ".join(notes), SMALL)
+
+
+def _add_sites(brief: Brief) -> None:
+    network = brief.network
+    assert network
+    moves, periods = Movements(network, brief.result), network.periods
+    has_today = any(site.today is not None for site in network.depots)
+    shown = [
+        s for s in network.depots if moves.stock(s) or brief.plan.get(s.opened) or s.today not in (None, 0, "closed")
+    ]
+    apart = periods if 1 < len(periods) <= MOST_PERIODS else []
+    rows: list[list[Content]] = []
+    for site in shown[:MOST_ROWS]:
+        stock = moves.stock(site)
+        figures: list[Content] = [tidy(moves.stock(site, period)) for period in apart] or [tidy(stock)]
+        today = site.today if apart or not isinstance(site.today, float) else site.today * len(periods)
+        change = [tidy(stock - today, stock) if isinstance(today, float) else None] * (not apart)
+        rows.append([site.name, _action(brief, site, stock), *figures, *([today, *change] if has_today else [])])
+    unit = f" ({brief.unit})" if brief.unit else ""
+    columns = [Column("Site"), Column("Do"), *(Column(name + unit, "amount") for name in apart or ["Stock"])]
+    columns += [Column("Today", "amount"), *[Column("Change", "amount")] * (not apart)] if has_today else []
+    brief.table(columns, rows)
+    _say_rest(brief, len(shown), len(network.depots), "site", "unused")
+    _say_movements(brief, moves)
+
+
+def _action(brief: Brief, site: Depot, stock: float) -> str:
+    was_open = None if site.today is None else site.today not in (0, "closed")
+    if not (stock or brief.plan.get(site.opened)):
+        return "close" if site.opening_cost is not None else "stop using"
+    if site.opening_cost is None:
+        return "make" if site.is_plant else "stock"
+    return "keep open" if was_open else "open"
+
+
+def _say_movements(brief: Brief, moves: Movements) -> None:
+    """The shipper's other decisions, summed up."""
+    network = moves.network
+    lanes: dict[str, float] = defaultdict(float)
+    kept: dict[str, float] = defaultdict(float)
+    for flow, amount in (item for item in moves.used if item[0].lane.is_inbound):
+        lanes[network.chain.lane_name(flow.lane)] += amount
+    for holding in (holding for holding in network.chain.holdings if brief.plan.get(holding.carried or "")):
+        kept[f"at {holding.site.name} after {holding.period}"] += brief.plan[holding.carried or ""]
+    sentences = []
+    for start, amounts in (("Move", lanes), ("Carry over", kept)):
+        largest = sorted(amounts.items(), key=lambda item: -item[1])
+        parts = [f"{number(amount, 4)} {'from ' * (start == 'Move')}{name}" for name, amount in largest]
+        sentences += [f"{start} {listing(parts, 4)}."] if parts else []
+    if not network.is_plain:
+        brief.page.say(" ".join([*sentences, 'The sheet "Sites by period" has each product and period.']))
+
+
+def add_today(brief: Brief) -> None:
+    insight, page = brief.insight, brief.page
+    if insight.today is None:
+        return
+    brief.heading("Against today")
+    if insight.today.leader is None:
+        fault = insight.today._detail.plain_cause
+        if insight.broken_today:
+            page.say(f"Today's decisions break {listing(quoted(row.name) for row in insight.broken_today)}.")
+        elif insight.today.status == "infeasible":
+            page.say(f"Today's decisions fall short of what this plan is sized for. {fault}")
+        else:
+            page.say("What today's decisions give could not be worked out in the time allowed.")
+        if (failed := insight.today_likely) and failed.status == "infeasible":
+            page.say(f"They fall short even on the likely day. {failed._detail.plain_cause}")
+    rows: list[list[Content]] = [
+        [name, value_of(ours), value_of(theirs), tidy(gain)]
+        for name, ours, theirs in (
+            ("As the plan is sized", brief.result, insight.today),
+            ("On the likely day", insight.likely, insight.today_likely),
+        )
+        if (gain := brief.gain(ours, theirs)) is not None
+    ]
+    saving = "Saving" if brief.model.leader.sense == "min" else "Gain"
+    brief.table([Column(brief.goal), *map(brief.costs, ("This plan", "Today", saving))], rows)
+    if rows:
+        loose = any(v.owner == LEADER and v.today is None for v in brief.model.variables)
+        page.say(
+            f"Today is your present decisions, with {brief.follower} replying in "
+            f"{'their' if brief.several else 'its'} own interest."
+            + " Decisions with no Today are chosen as well as they can be." * loose
+            + " Its figure is the best found in the time allowed." * (insight.today.status == "stopped"),
+            SMALL,
+        )

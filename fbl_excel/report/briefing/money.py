@@ -1,0 +1,78 @@
+"""Where the money goes, and what one more unit is worth."""
+
+import numpy as np
+
+from fbl_excel.model.fuzzy import FuzzyRow
+from fbl_excel.model.shortage import described
+from fbl_excel.report.briefing.brief import Brief, opening
+from fbl_excel.report.page import SMALL, Column, Content, tidy
+from fbl_excel.solver.explain.variants import middles
+from fbl_excel.solver.explain.worth import Worth
+from fbl_excel.wording import listing
+
+MOST_TERMS = 5
+MOST_LIMITS = 4
+
+
+def add_money(brief: Brief) -> None:
+    leader, likely = brief.model.leader, brief.insight.likely
+    entries = [*leader.objective.values(), leader.constant]
+    cases = [(FuzzyRow(entries).expected(brief.model.settings.lowest_level), brief.plan)]
+    cases += [(np.array(middles(entries)), likely.variables)] if likely and likely.leader else []
+    amounts = np.array([costs * [*(plan[name] for name in leader.objective), 1.0] for costs, plan in cases]).T
+    amounts = amounts[:, :1] if np.allclose(amounts[:, 0], amounts[:, -1], rtol=1e-9, atol=0) else amounts
+    terms = dict(zip([*leader.objective, ""], amounts, strict=True))
+    if brief.network:
+        groups = {name: list(costs) for name, costs in brief.network.chain.costs().items()}
+    else:
+        ranked = sorted((name for name in terms if terms[name].any()), key=lambda name: -abs(terms[name][0]))
+        shown = ranked if len(ranked) <= MOST_TERMS + 1 else ranked[:MOST_TERMS]
+        groups = {name or "Fixed amount": [name] for name in shown} | {"All the rest": ranked[len(shown) :]}
+    sums = {label: sum(terms[name] for name in names) for label, names in groups.items() if names}
+    rows: list[list[Content]] = [
+        [label, *map(tidy, np.ravel(total).tolist())] for label, total in sums.items() if np.any(total)
+    ]
+    if rows:
+        brief.heading("Where the money goes" if brief.network or brief.currency else "What makes up the result")
+        headers = ["As sized", "Likely day"] if amounts.shape[1] > 1 else ["Amount"]
+        brief.table([Column(brief.goal), *map(brief.costs, headers)], rows, total=True)
+
+
+def add_worth(brief: Brief) -> None:
+    worths = brief.insight.worths
+    if not worths:
+        return
+    brief.heading("What one more unit is worth")
+    shown = [worth for worth in worths if worth.gain][:MOST_LIMITS]
+    whose = brief.follower + ("'" if brief.follower.endswith("s") else "'s")
+    rows: list[list[Content]] = [
+        [_name(worth), worth.limit.value, tidy(worth.gain), "keeps it" if worth.same_pattern else "changes it"]
+        for worth in shown
+    ]
+    pattern = Column(f"{opening(whose)} pattern" if len(whose) < 16 else "Their pattern")
+    brief.table([Column("Limit that binds"), Column("Now", "amount"), brief.costs("Worth to you"), pattern], rows)
+    idle = [described(worth.limit.role._replace(cell="")) for worth in worths if not worth.gain]
+    notes = (
+        [f"One more unit of {listing(idle, 3, 'or')} gains nothing{'' if worths[0].whole else ' with this pattern'}."]
+        if idle
+        else []
+    )
+    if shown:
+        each = " in every period" if brief.network and len(brief.network.periods) > 1 else ""
+        how = (
+            "planning afresh"
+            if worths[0].whole
+            else f"adjusting this plan within {whose} present pattern; planning afresh may gain more"
+        )
+        notes.append(f"Each figure is for easing that limit alone by 1{each}, and was confirmed by {how}.")
+        notes.append(
+            "A pattern is which of their choices are in use. Larger steps need not be worth as much for each unit."
+        )
+    if any(worth.gain < 0 for worth in shown):
+        notes.append("A minus means that you would lose, as they would use the room for their own ends.")
+    brief.page.say(" ".join(notes), SMALL)
+
+
+def _name(worth: Worth) -> str:
+    role = worth.limit.role
+    return role.subject if role.kind == "rule" else opening(described(role._replace(cell="")).removeprefix("the "))

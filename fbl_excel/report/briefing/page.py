@@ -1,0 +1,149 @@
+"""The Briefing's opening, and the order of its sections."""
+
+import math
+from itertools import pairwise
+
+from fbl_excel.model.model import sign
+from fbl_excel.model.shortage import described
+from fbl_excel.model.study import Study
+from fbl_excel.report.briefing.brief import Brief, opening, value_of
+from fbl_excel.report.briefing.decisions import add_decisions, add_today, main_decision
+from fbl_excel.report.briefing.money import add_money, add_worth
+from fbl_excel.report.briefing.picture import add_picture
+from fbl_excel.report.briefing.risk import add_likely_day, add_stress
+from fbl_excel.report.page import ALARM, TITLE, WARNING, Column, Content, Page, tidy
+from fbl_excel.solver.result import Result, Status
+from fbl_excel.wording import count, number, percent
+
+# What fits on a printed page, A4 or Letter, once the sheet is shrunk to its width.
+PAGE_POINTS = 900
+MOST_CHANGES = 12
+
+
+def briefing_page(study: Study, result: Result) -> Page:
+    brief = Brief(study, result)
+    if result.leader is None:
+        _without_a_plan(brief)
+    else:
+        _open(brief)
+        for add in (add_decisions, add_today, add_likely_day, add_money, add_stress, add_worth, add_picture):
+            add(brief)
+    _paginate(brief)
+    return brief.page
+
+
+def _open(brief: Brief) -> None:
+    page, result, insight = brief.page, brief.result, brief.insight
+    planned, likely = value_of(result) or 0.0, value_of(insight.likely)
+    if likely is None or math.isclose(planned, likely, rel_tol=1e-6):
+        figures = f"{brief.goal} is expected to be {brief.money(planned)}."
+    else:
+        figures = (
+            f"{brief.goal} is {brief.money(likely)} on the likely day, and {brief.money(planned)} as the plan is sized."
+        )
+    gain, when = brief.gain(result, insight.today), "as sized"
+    if gain is None:
+        gain, when = brief.gain(insight.likely, insight.today_likely), "on the likely day"
+    against = "" if gain is None else " That is the same as today."
+    if gain:
+        against = f" That is {brief.money(abs(gain))} {'better' if gain > 0 else 'worse'} than today, {when}."
+    page.open_with(f"{main_decision(brief)} {figures}{against}", TITLE)
+    for caution in filter(None, (_how_good(brief), _goodwill(brief), _warnings(brief))):
+        page.say(caution, WARNING)
+
+
+def _how_good(brief: Brief) -> str:
+    result = brief.result
+    if result.status is Status.OPTIMAL and (result.gap or 0) <= 1e-4:
+        return ""
+    start = (
+        "This plan was the best found when the work stopped."
+        if result.status is Status.STOPPED
+        else "This plan is not proven the best."
+    )
+    if result.bound is None or result.gap is None:
+        return f"{start} How much better another could be is not known."
+    # Rounded up, so that "at most" stays true.
+    step = 10.0 ** (math.floor(math.log10(max(result.gap, 1e-6))) - 1)
+    return f"{start} It is at most {percent(max(math.ceil(result.gap / step), 1) * step)} from the best."
+
+
+def _goodwill(brief: Brief) -> str:
+    worst, planned = brief.result._detail.meaning.worst_tie, value_of(brief.result)
+    if worst is None or planned is None or sign(brief.model.leader) * (worst - planned) <= 0:
+        return ""
+    outcome = (
+        f"could be {brief.money(worst)} in place of {brief.money(planned)}"
+        if math.isfinite(worst)
+        else "could worsen without limit"
+    )
+    return (
+        f"{opening(brief.follower)} {'have' if brief.several else 'has'} other choices that are just as good for "
+        f"{'them' if brief.several else 'it'}, with which your result {outcome}. Agree the plan with "
+        f"{'them' if brief.several else 'it'}."
+    )
+
+
+def _warnings(brief: Brief) -> str:
+    others = [warning for warning in brief.result.warnings if not warning.startswith("Other replies")]
+    them = "it" if len(others) == 1 else "them"
+    return (
+        f"The Solution sheet has {count(len(others), 'warning')}. Have {them} checked before you act." if others else ""
+    )
+
+
+def _without_a_plan(brief: Brief) -> None:
+    page, result = brief.page, brief.result
+    if result.status is Status.STOPPED:
+        page.open_with("No plan was found before the work stopped.", ALARM)
+        known = "" if result.bound is None else f" No plan can do better than {brief.money(result.bound)}."
+        page.say(f"That does not mean that there is none.{known} The Solution sheet says why it stopped.")
+    elif result.status is Status.UNBOUNDED:
+        page.open_with("There is no best plan, because a limit is missing from the figures.", ALARM)
+        page.say(result.cause or "")
+    else:
+        page.open_with(f"There is no plan. {result._detail.plain_cause or 'The constraints cannot all be met.'}", ALARM)
+        _add_mend(brief)
+    if caution := _warnings(brief):
+        page.row += 1
+        page.say(caution, WARNING)
+
+
+def _add_mend(brief: Brief) -> None:
+    brief.heading("The smallest change that would mend it")
+    changes = brief.insight.mend
+    if not changes:
+        brief.page.say("No change of limits alone was found that gives a plan. The Solution sheet has the full cause.")
+        return
+    rows: list[list[Content]] = []
+    for limit, amount in changes[:MOST_CHANGES]:
+        falls = any(row.relation == ">=" for _, row in limit.rows) or any(end == "Min" for end, _ in limit.bounds)
+        name = described(limit.role)
+        if spot := ", ".join(filter(None, (limit.role.product, limit.role.period))):
+            name = f"{name}, {spot}"
+        rows.append(
+            [
+                opening(name),
+                limit.value,
+                tidy(limit.value + (-amount if falls else amount), amount),
+                f"{'lower' if falls else 'raise'} by {number(amount)}",
+            ]
+        )
+    more = f" Only the first {MOST_CHANGES} of {len(changes):,} are shown." if len(changes) > MOST_CHANGES else ""
+    brief.page.say(
+        f"With {'this change' if len(changes) == 1 else 'these changes together'} there is a plan. That has "
+        f"been tried.{more}"
+    )
+    brief.table([Column("Change"), Column("From", "amount"), Column("To", "amount"), Column("That is")], rows)
+
+
+def _paginate(brief: Brief) -> None:
+    """One break between sections, as late as it fits. A page that would still run over is shrunk to two."""
+    page = brief.page
+    last = page.last_printed_row
+    if page.points(1, last) > PAGE_POINTS:
+        start = max((row for row in brief.sections if page.points(1, row - 1) <= PAGE_POINTS), default=1)
+        fits = all(page.points(a, b - 1) <= PAGE_POINTS for a, b in pairwise([1, start, last + 1]))
+        page.breaks, page.pages_tall = [start], 0 if fits else 2
+    else:
+        page.pages_tall = 1

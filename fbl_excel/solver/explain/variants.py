@@ -1,0 +1,132 @@
+"""Models made from the planner's: with decisions fixed, with the likely values, or with one limit eased."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fbl_excel.model.fuzzy import Entry, FuzzyNumber, FuzzyRow, as_fuzzy, plus, span
+from fbl_excel.model.model import LEADER, NO_LIMIT, Constraint, Model, Player
+from fbl_excel.model.roles import Role
+from fbl_excel.model.shapes import SIDES
+
+
+def with_players(model: Model, players: Mapping[str, Player]) -> Model:
+    return replace(model, leader=players[LEADER], followers={name: players[name] for name in model.followers})
+
+
+def fixed(model: Model, values: Mapping[str, float]) -> Model:
+    """A fixed value wins over the variable's Min and Max."""
+    variables = [
+        replace(v, lower=values[v.name], upper=values[v.name]) if v.name in values else v for v in model.variables
+    ]
+    return replace(model, variables=variables)
+
+
+def as_today(model: Model) -> Model | None:
+    values = {variable.name: variable.today for variable in model.variables if variable.today is not None}
+    if not values and not model._today:
+        return None
+    # In a shortage, what counts is then the stock of today, and not the capacity.
+    roles = {**model._roles, **{("Max", name): role for (end, name), role in model._roles.items() if end == "Today"}}
+    leader = replace(model.leader, constraints=[*model.leader.constraints, *model._today])
+    return replace(fixed(model, values), leader=leader, _roles=roles)
+
+
+def middles(entries: Iterable[Entry]) -> list[float]:
+    row = FuzzyRow(entries)
+    return (sum(row.ends(np.ones(1), side)[0] for side in SIDES) / 2 + np.zeros(row.size)).tolist()
+
+
+def most_likely(model: Model) -> Model:
+    """With every entry at the middle of its cut at λ = 1."""
+
+    def exact(player: Player) -> Player:
+        rows = [(player.objective, player.constant), *((c.terms, c.limit) for c in player.constraints)]
+        rough = [e for terms, last in rows for e in (*terms.values(), last) if not as_fuzzy(e).is_crisp]
+        values = {id(entry): FuzzyNumber(value) for entry, value in zip(rough, middles(rough), strict=True)}
+        (objective, constant), *made = [
+            ({name: values.get(id(e), e) for name, e in terms.items()}, values.get(id(last), last))
+            for terms, last in rows
+        ]
+        constraints = [replace(c, terms=t, limit=last) for c, (t, last) in zip(player.constraints, made, strict=True)]
+        return replace(player, objective=objective, constant=constant, constraints=constraints)
+
+    players = {owner: exact(player) for owner, player in model.players.items()}
+    return replace(with_players(model, players), settings=replace(model.settings, method="adaptive"))
+
+
+class Limit(NamedTuple):
+    """One figure that the planner could change, and all the constraints and bounds that it stands in."""
+
+    role: Role
+    rows: list[tuple[str, Constraint]]
+    # "Min" or "Max", and the variable's name.
+    bounds: list[tuple[str, str]]
+    value: float
+
+
+def limits(model: Model) -> list[Limit]:
+    """Capacities, bounds and the limits of inequalities. A Min of 0 is no choice of the planner's, and is left out."""
+    found: dict[Role, Limit] = {}
+
+    def limit(role: Role, value: float) -> Limit:
+        role = role if role.kind == "demand" else role._replace(period="", remark="")
+        return found.setdefault(role, Limit(role, [], [], value))
+
+    for owner, player in model.players.items():
+        for row in player.constraints:
+            role = model._roles.get((owner, row.name), Role("rule", row.name))
+            value = (
+                span(row.limit)[row.relation == ">="]
+                if switch_in(role, row) is None
+                else -span(row.terms[switch_in(role, row) or ""])[0]
+            )
+            if row.relation != "=" and role.kind in ("rule", "demand", "capacity", "lane") and abs(value) < NO_LIMIT:
+                limit(role, value).rows.append((owner, row))
+    for variable in (variable for variable in model.variables if variable.kind != "binary"):
+        for end, value in zip(("Min", "Max"), variable.bounds, strict=True):
+            role = model._roles.get((end, variable.name), Role("bound", variable.name, remark=end))
+            if abs(value) < NO_LIMIT and (end, value) != ("Min", 0) and role.kind != "closed":
+                (
+                    found.setdefault(role, Limit(role, [], [], value)) if role.kind == "bound" else limit(role, value)
+                ).bounds.append((end, variable.name))
+    return list(found.values())
+
+
+def switch_in(role: Role, row: Constraint) -> str | None:
+    """The yes/no variable whose coefficient is a site's capacity."""
+    return (
+        next((name for name, entry in row.terms.items() if span(entry)[0] <= 0), None)
+        if role.kind == "capacity"
+        else None
+    )
+
+
+def eased(model: Model, changes: Iterable[tuple[Limit, float]]) -> Model:
+    """With each limit looser by its amount."""
+    rows: dict[int, Constraint] = {}
+    bounds: dict[tuple[str, str], float] = {}
+    for limit, amount in changes:
+        bounds |= dict.fromkeys(limit.bounds, amount)
+        for _, row in limit.rows:
+            if switch := switch_in(limit.role, row):
+                rows[id(row)] = replace(row, terms={**row.terms, switch: -limit.value - amount})
+            else:
+                rows[id(row)] = replace(row, limit=_shifted(row.limit, amount if row.relation == "<=" else -amount))
+    variables = [
+        replace(v, lower=v.lower - bounds.get(("Min", v.name), 0), upper=v.upper + bounds.get(("Max", v.name), 0))
+        if ("Min", v.name) in bounds or ("Max", v.name) in bounds
+        else v
+        for v in model.variables
+    ]
+    players = {o: replace(p, constraints=[rows.get(id(c), c) for c in p.constraints]) for o, p in model.players.items()}
+    return replace(model, variables=variables, leader=players.pop(LEADER), followers=players)
+
+
+def _shifted(entry: Entry, amount: float) -> Entry:
+    number = as_fuzzy(entry)
+    return plus(number, FuzzyNumber(amount)) or (
+        lambda level: (number.cut(level)[0] + amount, number.cut(level)[1] + amount)
+    )

@@ -1,0 +1,29 @@
+"""A follower whose problem the leader cannot change, because all that it depends on is fixed."""
+
+import numpy as np
+
+from fbl_excel.arrays import Flags
+from fbl_excel.solver.lp.warm import TINY, Lp, Outcome
+from fbl_excel.solver.search.tree import Tree
+
+
+def settled_reply(tree: Tree) -> tuple[Flags, Flags] | None:
+    """The pairs that are tight in every optimal reply, and those whose multipliers can be 0.
+
+    Any one optimal solution of an LP's dual is complementary to all optimal solutions of the LP, and to no other
+    feasible point. So one solve of the follower's problem settles every pair.
+    """
+    problem, pairs = tree.problem, tree.pairs
+    rows = np.zeros(len(problem.limit), dtype=bool)
+    rows[pairs.rows] = True
+    free = (problem.owner == 0) & (problem.lower < problem.upper)
+    if not pairs.count or (rows & problem.matrix.rows_using(free)).any() or problem.are_tied():
+        return None
+    own = problem.take_rows(rows)
+    lp = Lp(own.matrix, (own.floor, own.limit), (problem.lower, problem.upper), problem.reply_cost, tree.clock)
+    if lp.solve() is not Outcome.OPTIMAL:
+        return None
+    by_row, by_column = np.zeros(len(rows)), lp.reduced_costs
+    by_row[rows] = -lp.duals
+    support = np.concatenate([by_row[pairs.rows], by_column[pairs.mins], -by_column[pairs.maxes]]) > TINY
+    return support | pairs.always_tight, ~support & ~pairs.always_tight

@@ -1,0 +1,126 @@
+import re
+
+import pytest
+from openpyxl import load_workbook
+
+from fbl_excel import solve_workbook
+from tests.reading.test_chains import chain
+from tests.workbooks import EXAMPLES, cells, changed, network, parts, refusal, save, tables, text
+
+JARGON = r"λ|lambda|\b(node|incumbent|bound|gap|fuzzy|crisp|optimal|infeasible|unbounded|multiplier|adaptive|classic)\b"
+
+
+def briefing(tmp_path, sheets):
+    solve_workbook(save(sheets, tmp_path), tmp_path / "out.xlsx")
+    shown = text(tmp_path / "out.xlsx", "Briefing")
+    assert not re.search(JARGON, shown, re.IGNORECASE)
+    return shown
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_every_example_opens_on_plain_words(tmp_path, path):
+    solve_workbook(path, tmp_path / "out.xlsx")
+    sheet = load_workbook(tmp_path / "out.xlsx").active
+    assert (sheet.title, len(sheet.row_breaks.brk) <= 1) == ("Briefing", True)
+    assert not re.search(JARGON, text(tmp_path / "out.xlsx", "Briefing"), re.IGNORECASE)
+
+
+def spare(**more):
+    """Sized for 30 and 60, B serves both. The carrier would rather serve Q from A, which the shipper pays 9 for."""
+    return network(Customers_B1="Demand (pallets)", Depots_C1="Stock cost (€)", **more)
+
+
+def test_today_the_size_and_the_money(tmp_path):
+    shown = briefing(tmp_path, spare(Depots_E1="Today", Depots_E2=80, Depots_E3="closed"))
+    # The plan: 70 + 50 + 8 × 30 + 3 × 40. Today: 80 + 2 × 30 + 9 × 40. On the likely day P takes 25.
+    assert shown.startswith(
+        "Stock 70 pallets at B. Cost is €440 on the likely day, and €480 as the plan is sized. That is €20 better"
+    )
+    assert "A\nstop using\n0\n80\n-80\nB\nopen\n70\nclosed" in shown
+    assert "On the likely day\n440\n490\n50" in shown
+    assert "peak demand of 70 pallets, against a likely 65" in shown
+    assert "Stock\n70\n70\nOpening\n50\n50\nDelivery\n360\n320\nTotal\n480\n440" in shown
+
+
+def test_today_that_falls_short_is_compared_on_the_likely_day(tmp_path):
+    shown = briefing(tmp_path, spare(Depots_E1="Today", Depots_E2=66, Depots_E3=0))
+    assert "P and Q need 70; only A and B serve them, and A holds 66 (Depots!E2)" in shown
+    assert "better than today, on the likely day" in shown
+
+
+def test_with_stock_to_spare_the_carrier_goes_elsewhere(tmp_path):
+    # Both prefer A. The plan gives A just what P needs at most, so on the likely day 5 are left for Q.
+    shown = briefing(tmp_path, spare(Lanes_D2=1, Lanes_D3=4, Lanes_D4=9, Depots_D3=None))
+    assert "it takes 5 pallets by lanes that suit it better, which costs you €30." in shown
+    assert "Q\nB\nA\n5" in shown
+
+
+def test_what_fails_most_and_what_drives_the_spread(tmp_path):
+    sheets = tables(Follower_G5="Peak") | {"Estimates": [["Name", "Value"], ["Peak", "1000; 1200; 1500"]]}
+    shown = briefing(tmp_path, sheets | {"Settings": [["Setting", "Value"], ["Lowest λ", 1]]})
+    assert re.search(r'most often is .*"Demand" on 1\d\d days', shown)
+    assert "What drives the spread\nIts low\nIts high\nIf low\nIf high\nStock Hull, in Cost" in shown
+
+
+def test_no_plan_leads_with_the_cause_and_the_mend(tmp_path):
+    shown = briefing(tmp_path, chain(Depots_B2=350))
+    assert shown.startswith("There is no plan. York and Ely need 400 in Q2; only Leeds serves them, and it holds 350")
+    assert "The capacity of Leeds (Depots!B2)\n350\n400" in shown
+    assert '"Demand" (Follower!G5)' in briefing(tmp_path, tables(Variables_D3=100))
+
+
+def test_a_stopped_search_says_what_is_known(tmp_path, monkeypatch):
+    monkeypatch.setattr("fbl_excel.solver.search.tree.Tree.bound", property(lambda tree: 0.9812 * tree.best))
+    monkeypatch.setattr(
+        "fbl_excel.solver.search.tree.Tree._unresolved", property(lambda _: -1e99, lambda *_: None), raising=False
+    )
+    assert "It is at most 1.9% from the best." in briefing(tmp_path, network())
+
+
+def test_a_map_where_there_are_coordinates_and_else_a_grid(tmp_path):
+    assert "B\nP\n30\nQ\n40\nTotal\n70" in briefing(tmp_path, network())
+    located = {
+        f"{sheet}_{c}1": header
+        for sheet in ("Depots", "Customers")
+        for c, header in zip("EF", ("Lat", "Long"), strict=True)
+    }
+    located |= {
+        f"{sheet}_{c}{row}": f"5{row},{len(sheet)}25"
+        for sheet in ("Depots", "Customers")
+        for c in "EF"
+        for row in (2, 3)
+    }
+    briefing(tmp_path, network(**located))
+    assert any(
+        b"53.625" in data and b"From B" in data
+        for name, data in parts(tmp_path / "out.xlsx").items()
+        if "charts/" in name
+    )
+
+
+def test_scenarios_show_yes_and_no(tmp_path):
+    sheets = network(Depots_D3="Lease") | {"Estimates": [["Name", "Value"], ["Lease", 50]]}
+    briefing(tmp_path, sheets | {"Scenarios": [["Scenario", "Lease"], ["Dear", 5000]]})
+    assert "Open B\nShipper\nyes\nno" in text(tmp_path / "out.xlsx", "Scenario comparison")
+
+
+def test_today_over_several_products_is_their_sum(tmp_path):
+    sheets = changed(
+        network(Depots_E1="Today", Depots_E2=80, Depots_E3=0),
+        Customers_C1="Product",
+        Customers_C2="a",
+        Customers_C3="b",
+    )
+    today = solve_workbook(save(sheets, tmp_path), tmp_path / "out.xlsx").today
+    assert (today.leader.expected, today.variables["Stock A, a"] + today.variables["Stock A, b"]) == (500, 80)
+
+
+def test_today_on_the_variables_sheet(tmp_path, cli):
+    sheets = tables(Variables_F1="Today", Variables_F2=0, Variables_F3=1600, Variables_F4=7)
+    found = cli(save(sheets, tmp_path), tmp_path / "out.xlsx", "--json", "-", "--stress-test-draws", 7).json
+    assert (found["today"]["leader"]["expected"], found["stress"]["draws"]) == (6 * 1600 + 14 * 1500 + 100, 7)
+    assert found["warnings"][0].startswith("Variables!F4: a follower's Today is not read")
+    assert "Briefing" in cells(tmp_path / "out.xlsx", "Solution")["A10"]
+    assert "Variables!F2: its Today cannot be 0.5" in refusal(
+        save(changed(sheets, Variables_E2="integer", Variables_F2=0.5), tmp_path)
+    )

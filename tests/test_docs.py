@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from fbl_excel import parse_entry
-from tests.workbooks import ROOT, text
+from tests.workbooks import ROOT, save, text
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -15,17 +15,27 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
+def typed_sheets(page):
+    """Each table that follows a sheet's name in bold."""
+    found = re.findall(r"\*\*([\w ]+)\*\*[^*]*?\n\n((?:\|.*\n)+)", page.read_text("utf-8").split("## 2.")[0])
+    return {
+        name: [row.strip("| ").split(" | ") for row in rows.splitlines() if "---" not in row] for name, rows in found
+    }
+
+
 @pytest.mark.parametrize("name", ["walkthrough", "networks", "what-if", "exchange"])
 def test_commands_run(name, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = ROOT / "docs" / f"{name}.md"
+    if name == "walkthrough":
+        save(typed_sheets(page), tmp_path / "plan.xlsx")
     for program, *args in map(shlex.split, "".join(blocks(page, "sh")).splitlines()):
         if program == "mkdir":
             (tmp_path / args[0]).mkdir()
         else:
             assert cli(*args).code == 0, args
     for quote in re.findall(r"^> (.*)", page.read_text("utf-8"), re.MULTILINE):
-        assert quote in text(tmp_path / "result.xlsx", "Solution")
+        assert quote in text(tmp_path / "result.xlsx", "Briefing")
 
 
 def test_the_python_example_runs():
@@ -36,7 +46,7 @@ def test_the_python_example_runs():
 
 def test_every_documented_entry_is_read():
     section = (ROOT / "docs/workbook.md").read_text("utf-8").split("## Entries")[1].split("Brackets")[0]
-    assert len([parse_entry(entry) for entry in re.findall(r"^\| `(.*?)`", section, re.MULTILINE)]) == 10
+    assert len([parse_entry(entry) for entry in re.findall(r"^\| `(.*?)`", section, re.MULTILINE)]) == 11
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

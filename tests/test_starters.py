@@ -87,3 +87,47 @@ def test_an_existing_file_is_replaced_only_by_force(tmp_path, cli):
     assert (cli("new", path).code, cli("example", "textbook", path).code, path.read_bytes()) == (2, 2, b"mine")
     assert cli("new", path, "--starter", "--force").code == 0
     assert study(path).model == study(ROOT / "templates/starter.xlsx").model
+
+
+@pytest.mark.parametrize("grids", [[], ["--grids"]], ids=["list", "grids"])
+def test_the_supply_chain_example_can_be_typed_into_a_blank_template(tmp_path, cli, grids):
+    """Cell by cell under the template's own headers, and so as a planner would."""
+    example = study(ROOT / "examples/supply-chain.xlsx")
+    chain, path = example.network, tmp_path / "mine.xlsx"
+    names = {
+        "plants": [site.name for site in chain.depots if site.is_plant],
+        "depots": [site.name for site in chain.depots if not site.is_plant],
+        "customers": dict.fromkeys(customer.name for customer in chain.customers),
+        "products": chain.products,
+        "periods": chain.periods,
+    }
+    assert cli("new", path, *grids, *(f"--{flag}={','.join(some)}" for flag, some in names.items())).code == 0
+    known = {(c.name, c.product, c.period): c.demand for c in chain.customers}
+    known |= {(c.name, c.product, c.period, "Demand"): c.demand for c in chain.customers}
+    for site in chain.depots:
+        figures = {"Capacity": site.capacity, "Stock cost": site.stock_cost, "Opening cost": site.opening_cost}
+        known |= {
+            (site.name, header): value for header, value in (figures | {"Carry-over cost": site.carry_cost}).items()
+        }
+    for lane in chain.lanes:
+        known |= {
+            (lane.start, lane.end, "Shipper cost"): lane.shipper_cost,
+            (lane.start, lane.end, "Carrier cost"): lane.carrier_cost,
+        }
+    book = load_workbook(path)
+    for sheet in book:
+        for row in sheet.iter_rows(min_row=5):
+            labels = tuple(cell.value for cell in row if cell.value)
+            for cell in row:
+                spot = (*labels, sheet.cell(4, cell.column).value)
+                if value := known.get(spot) or known.get((*spot, sheet.title)):
+                    cell.value = str(value)
+    for place, value in {"A5": "At most two depots", "B4": "Open *", "B5": 1, "D5": "<=", "E5": 2}.items():
+        book["Leader"][place] = value
+    book.save(path)
+    mine = study(path)
+    assert (mine.model.leader, mine.model.followers, mine.warnings) == (
+        example.model.leader,
+        example.model.followers,
+        [],
+    )

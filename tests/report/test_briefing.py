@@ -12,7 +12,8 @@ JARGON = r"λ|lambda|\b(node|incumbent|bound|gap|fuzzy|crisp|optimal|infeasible|
 
 def briefing(tmp_path, sheets):
     solve_workbook(save(sheets, tmp_path), tmp_path / "out.xlsx")
-    shown = text(tmp_path / "out.xlsx", "Briefing")
+    printed = cells(tmp_path / "out.xlsx", "Briefing").items()
+    shown = "\n".join(str(value) for place, value in printed if re.fullmatch(r"[A-G]\d+", place))
     assert not re.search(JARGON, shown, re.IGNORECASE)
     return shown
 

@@ -9,6 +9,7 @@ import pytest
 
 from benchmarks.families import matrix, network
 from fbl_excel import Constraint, Model, Player, Settings, Variable, solve
+from fbl_excel.solver import repair
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.crisp import refine
 from fbl_excel.solver.lp.warm import Lp, Outcome
@@ -135,7 +136,8 @@ def test_the_check_finds_each_kind_of_fault(plan, fault):
 
 
 def test_a_wrong_plan_from_the_search_is_never_reported(monkeypatch):
-    monkeypatch.setattr(refine, "in_user_units", lambda problem, plan: np.array([4.0, 3.0]))
+    for module in (refine, repair):
+        monkeypatch.setattr(module, "in_user_units", lambda problem, plan: np.array([4.0, 3.0]))
     result = solve(model(Player("max", {"y": 1}), Player("max", {"y": 1}, [UP_TO_X])))
     assert (result.status, result.leader) == ("stopped", None)
     assert "failed the final check" in result.warnings[0]

@@ -76,6 +76,9 @@ class _Graft:
         theirs, package = self._theirs, self._package
         replaced = {name: part for name in self._ours.names if (part := theirs.parts.get(name))}
         self._clear(replaced)
+        for part in replaced.values():
+            # Its name must not be given to a new sheet meanwhile.
+            package.put(part, b"")
         styles = merge_styles(self._their_styles(), parse(self._our_part(self._ours.by_kind["styles"])))
         for name, part in self._ours.parts.items():
             assert part

@@ -3,6 +3,7 @@
 import itertools
 import math
 import time
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,14 @@ class Run(NamedTuple):
 
 
 def solve_with_scip(problem: Crisp, time_limit: float, gap: float = 1e-6) -> Run:
+    """Now and then SCIP gives up on an LP. It is then run again with another seed, and only that run counts."""
+    for seed in range(4):
+        with suppress(Exception):
+            return _run(problem, time_limit, gap, seed)
+    return _run(problem, time_limit, gap, 4)
+
+
+def _run(problem: Crisp, time_limit: float, gap: float, seed: int) -> Run:
     """Only SCIP's own `optimize` is timed, not the building of its model."""
     from pyscipopt import Model, quicksum
 
@@ -26,6 +35,7 @@ def solve_with_scip(problem: Crisp, time_limit: float, gap: float = 1e-6) -> Run
     scip.hideOutput()
     scip.setParam("limits/time", time_limit)
     scip.setParam("limits/gap", gap)
+    scip.setParam("randomization/randomseedshift", seed)
     z = [
         scip.addVar(lb=_finite(lower), ub=_finite(upper), vtype="I" if integer else "C")
         for lower, upper, integer in zip(problem.lower, problem.upper, problem.integer, strict=True)

@@ -18,7 +18,7 @@ from benchmarks.families import GROWTH, SPEED
 from benchmarks.memory import peak_megabytes
 from benchmarks.scip import Run, solve_with_scip
 from fbl_excel import Model, read_model, solve
-from fbl_excel.solver.crisp.refine import crisp_equivalent
+from fbl_excel.solver.refine import crisp_equivalent
 
 SOLVERS = ("adaptive", "classic", "scip")
 

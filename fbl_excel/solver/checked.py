@@ -14,9 +14,9 @@ from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Slack
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp, Cutter
-from fbl_excel.solver.crisp.refine import Refinement, Round, far_plans
 from fbl_excel.solver.detail import Checked, Detail
 from fbl_excel.solver.explain.diagnose import why_infeasible
+from fbl_excel.solver.refine import Refinement, Round, far_plans
 from fbl_excel.solver.repair import repairs
 from fbl_excel.solver.result import Progress, Result, Status, relative_gap
 from fbl_excel.solver.search.tree import Ending

@@ -11,10 +11,10 @@ import numpy as np
 from fbl_excel.arrays import Floats
 from fbl_excel.solver.clock import Clock, Stopped
 from fbl_excel.solver.crisp.problem import Crisp
-from fbl_excel.solver.crisp.refine import in_user_units
 from fbl_excel.solver.lp.pairs import MultiplierLp, Pairs
 from fbl_excel.solver.lp.plan_lp import PlanLp
 from fbl_excel.solver.lp.warm import TINY, Outcome
+from fbl_excel.solver.refine import in_user_units
 from fbl_excel.solver.search.integers import Integers
 
 SECONDS = 5.0

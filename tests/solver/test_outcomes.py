@@ -9,9 +9,8 @@ import pytest
 
 from benchmarks.families import matrix, network
 from fbl_excel import Constraint, Model, Player, Settings, Variable, solve
-from fbl_excel.solver import repair
+from fbl_excel.solver import refine, repair
 from fbl_excel.solver.audit.check import Audit
-from fbl_excel.solver.crisp import refine
 from fbl_excel.solver.lp.warm import Lp, Outcome
 from fbl_excel.solver.search import log
 

@@ -5,14 +5,14 @@ from scipy.optimize import linprog
 
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.presolve import undominated
-from fbl_excel.solver.crisp.refine import crisp_equivalent
 from fbl_excel.solver.crisp.scaling import scaled
 from fbl_excel.solver.lp.pairs import MultiplierLp, Pairs
 from fbl_excel.solver.lp.plan_lp import PlanLp
 from fbl_excel.solver.lp.warm import Outcome
-from fbl_excel.solver.structures.lanes import zones
-from fbl_excel.solver.structures.lanes.cuts import conflict_cuts
-from fbl_excel.solver.structures.lanes.lanes import find_lanes
+from fbl_excel.solver.refine import crisp_equivalent
+from fbl_excel.solver.structures.ratios import zones
+from fbl_excel.solver.structures.ratios.cuts import conflict_cuts
+from fbl_excel.solver.structures.ratios.lanes import find_lanes
 from tests.solver.random_models import in_other_units, network_model
 
 

@@ -12,7 +12,7 @@ from fbl_excel.errors import InputError
 from fbl_excel.files.mps.mps_file import NEGATED, REAL_NAME
 from fbl_excel.model.model import Model
 from fbl_excel.solver.crisp.problem import Crisp
-from fbl_excel.solver.crisp.refine import crisp_equivalent
+from fbl_excel.solver.refine import crisp_equivalent
 
 OBJECTIVE = "OBJ"
 

@@ -10,10 +10,10 @@ from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.clock import Clock, Stopped
 from fbl_excel.solver.crisp.levels import AdaptiveLevels
 from fbl_excel.solver.crisp.problem import Crisp, Cutter
-from fbl_excel.solver.crisp.refine import MOST_ROUNDS, in_user_units
 from fbl_excel.solver.crisp.scaling import is_wide
 from fbl_excel.solver.crisp.stand_ins import without_stand_ins
 from fbl_excel.solver.lp.warm import Outcome
+from fbl_excel.solver.refine import MOST_ROUNDS, in_user_units
 from fbl_excel.solver.repair import repairs
 from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.log import Log

@@ -14,9 +14,9 @@ from fbl_excel.solver.search.heuristics import Completion
 from fbl_excel.solver.search.log import Log
 from fbl_excel.solver.search.node import Node
 from fbl_excel.solver.search.tree import NO_MULTIPLIERS, Tree
-from fbl_excel.solver.structures.lanes import zones
-from fbl_excel.solver.structures.lanes.cuts import conflict_cuts
-from fbl_excel.solver.structures.lanes.lanes import find_lanes
+from fbl_excel.solver.structures.ratios import zones
+from fbl_excel.solver.structures.ratios.cuts import conflict_cuts
+from fbl_excel.solver.structures.ratios.lanes import find_lanes
 from fbl_excel.solver.structures.settled import settled_reply
 
 ROOT_CUT_ROUNDS = 6

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
-from fbl_excel.solver.structures.lanes.lanes import Lanes, in_use
-from fbl_excel.solver.structures.lanes.zones import Span, above, ceilings, overlaps
+from fbl_excel.solver.structures.ratios.lanes import Lanes, in_use
+from fbl_excel.solver.structures.ratios.zones import Span, above, ceilings, overlaps
 
 
 class PseudoCosts:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
-from fbl_excel.solver.structures.lanes.lanes import Lanes
+from fbl_excel.solver.structures.ratios.lanes import Lanes
 
 
 class Span(NamedTuple):

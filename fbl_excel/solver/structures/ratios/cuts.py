@@ -5,8 +5,8 @@ import numpy as np
 
 from fbl_excel.arrays import Floats
 from fbl_excel.solver.lp.plan_lp import NO_CUTS, Cuts
-from fbl_excel.solver.structures.lanes.lanes import Lanes, in_use
-from fbl_excel.solver.structures.lanes.zones import Span, above, overlap, overlaps
+from fbl_excel.solver.structures.ratios.lanes import Lanes, in_use
+from fbl_excel.solver.structures.ratios.zones import Span, above, overlap, overlaps
 
 LEAST_VIOLATION = 0.05
 CUTS_PER_LANE = 2

@@ -17,6 +17,7 @@ from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.classic import ClassicTree
 from fbl_excel.solver.search.log import Log, RoundEntry
 from fbl_excel.solver.search.tree import Ending, Tree
+from fbl_excel.solver.structures.known import KNOWN
 
 MOST_ROUNDS = 100
 FINEST_GRID = 2**15
@@ -149,7 +150,7 @@ class Refinement:
         problem, gap = without_stand_ins(raw, coarser), self.model.settings.gap
         if grid is None:
             hint = None if self._plan is None else self._plan / problem.unit
-            tree: Tree = AdaptiveTree(problem, gap, local or self.clock, self.log, hint)
+            tree: Tree = AdaptiveTree(problem, gap, local or self.clock, self.log, KNOWN, hint)
         else:
             tree = ClassicTree(problem, gap, self.clock, self.log)
         self.tree = tree

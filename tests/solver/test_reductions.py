@@ -62,7 +62,9 @@ def test_no_cut_or_split_loses_a_plan_with_an_optimal_reply():
             shares = np.zeros(len(plan))
             shares[lanes.column] = plan[lanes.column] * lanes.share
             used = np.flatnonzero(shares[lanes.column] > 1e-7)
-            totals = [np.bincount(np.repeat(np.arange(len(c.sizes)), c.sizes), shares[c.columns]) for c in cuts]
+            totals = [
+                np.bincount(np.repeat(np.arange(len(c.sizes)), c.sizes), c.values * plan[c.columns]) for c in cuts
+            ]
             assert any(
                 not zones.ruled_out(lanes, used, zone).any() and (total <= 1 + 1e-7).all()
                 for zone, total in zip(parts, totals, strict=True)

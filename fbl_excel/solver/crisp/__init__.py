@@ -1,1 +1,1 @@
-"""The crisp problem that stands for a fuzzy model, and the loop that refines its levels."""
+"""The crisp problem that stands for a fuzzy model at chosen levels."""

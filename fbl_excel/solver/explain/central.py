@@ -18,6 +18,7 @@ from fbl_excel.solver.repair import repairs
 from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.log import Log
 from fbl_excel.solver.search.tree import Ending
+from fbl_excel.solver.structures.known import KNOWN
 
 SECONDS = 3.0
 GAP = 1e-7
@@ -46,7 +47,7 @@ def central_value(cutter: Cutter, audit: Audit) -> float | None:
 
 
 def _best(problem: Crisp, clock: Clock) -> Floats | Ending:
-    tree = AdaptiveTree(problem, GAP, clock, Log())
+    tree = AdaptiveTree(problem, GAP, clock, Log(), KNOWN)
     # HiGHS takes a millionth for 0, which beside a huge limit skips an opening cost.
     delicate = is_wide(problem) or bool(problem.room.any())
     ending = tree.run(math.inf if delicate else OWN_NODES)

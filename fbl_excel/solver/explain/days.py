@@ -197,7 +197,7 @@ class Days:
 
     def _equilibrium(self, day: Crisp) -> Day:
         """Tied followers need the search."""
-        tree = AdaptiveTree(day, 1e-7, self._clock, Log())
+        tree = AdaptiveTree(day, 1e-7, self._clock, Log(), ())
         if tree.run() is Ending.SOLVED:
             return Day(tree.best)
         self._clock.check()

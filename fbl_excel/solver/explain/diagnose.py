@@ -20,6 +20,7 @@ from fbl_excel.solver.lp.warm import TINY, Lp, Outcome
 from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.log import Log
 from fbl_excel.solver.search.tree import Ending
+from fbl_excel.solver.structures.known import KNOWN
 from fbl_excel.wording import listing, quoted
 
 Item = TypeVar("Item")
@@ -188,7 +189,7 @@ def _no_reply(model: Model, problem: Crisp, clock: Clock) -> Diagnosis:
 
     def no_plan(some: list[Family]) -> bool:
         kept = without_stand_ins(problem.take_rows(~ignored | _rows_of(problem, some)))
-        return AdaptiveTree(kept, 0.0, clock, Log()).run() is Ending.INFEASIBLE
+        return AdaptiveTree(kept, 0.0, clock, Log(), KNOWN).run() is Ending.INFEASIBLE
 
     needed = _minimal(families, no_plan)
     # A reply can break only a row that has a follower's variable in it. The others just narrow the leader's choice.

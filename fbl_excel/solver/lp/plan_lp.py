@@ -1,29 +1,17 @@
 """The LP of the plan: the leader's problem with complementarity dropped (equations 9a to 9c)."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fbl_excel.arrays import Flags, Floats, Ints
+from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts, joined
 from fbl_excel.solver.lp.pairs import Pairs
 from fbl_excel.solver.lp.warm import REFUSED, Lp, Outcome
 
 Box = tuple[Floats, Floats]
-
-
-class Cuts(NamedTuple):
-    """Extra rows Σ share × z <= 1. `columns` holds each row's columns in turn, and `sizes` how many each has."""
-
-    columns: Ints
-    sizes: Ints
-
-    def take(self, keep: Flags) -> "Cuts":
-        return Cuts(self.columns[np.repeat(keep, self.sizes)], self.sizes[keep])
-
-
-NO_CUTS = Cuts(np.empty(0, np.int32), np.empty(0, np.int32))
 
 
 class PlanLp(Lp):
@@ -35,7 +23,6 @@ class PlanLp(Lp):
         self._crossed = False
         self.lower, self.upper = problem.lower, problem.upper
         self.cuts = NO_CUTS
-        self.share = np.ones(len(problem.cost))
         rows = (self._row_lower, problem.limit + problem.room)
         super().__init__(problem.matrix, rows, (self.lower, self.upper), problem.cost, clock)
 
@@ -73,10 +60,9 @@ class PlanLp(Lp):
     def add(self, cuts: Cuts) -> None:
         if count := len(cuts.sizes):
             starts = np.cumsum(cuts.sizes) - cuts.sizes
-            values = self.share[cuts.columns]
-            ends = np.full(count, -np.inf), np.ones(count)
+            values, ends = cuts.values, (np.full(count, -np.inf), cuts.limits)
             self.note("shape", self.highs.addRows(count, *ends, len(values), starts, cuts.columns, values))
-            self.cuts = Cuts(*map(np.concatenate, zip(self.cuts, cuts, strict=True)))
+            self.cuts = joined(self.cuts, cuts)
 
     def drop_idle_cuts(self) -> None:
         """After an optimal solve, remove the cuts whose slack is basic. The basis stays optimal."""

@@ -1,12 +1,13 @@
 """A node of the search tree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
-from fbl_excel.solver.lp.plan_lp import NO_CUTS, Box, Cuts
+from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts
+from fbl_excel.solver.lp.plan_lp import Box
 
 LONGEST_PATH = 16
 
@@ -38,7 +39,8 @@ class Node:
     box: Box
     bound: float
     path: Path | None = None
-    zone: Floats | None = None
+    # What each structure knows of it. A note has `nbytes`, and is never changed in place.
+    notes: dict[object, Any] = field(default_factory=dict)
     cuts: Cuts = NO_CUTS
     basis: Any = None
     # The plan LP's solution, as its nonzeros. Without one the LP was unbounded or failed, and `ray` may guide.
@@ -50,7 +52,16 @@ class Node:
     def child(self, step: str) -> "Node":
         path = Path(self.path, step)
         return Node(
-            self.zero, self.tight, self.box, self.bound, path, self.zone, self.cuts, self.basis, self.solution, self.ray
+            self.zero,
+            self.tight,
+            self.box,
+            self.bound,
+            path,
+            dict(self.notes),
+            self.cuts,
+            self.basis,
+            self.solution,
+            self.ray,
         )
 
     def with_zero(self, pair: int) -> "Node":
@@ -79,5 +90,5 @@ class Node:
     @property
     def bytes(self) -> int:
         """A generous estimate of what this node keeps alive."""
-        arrays = [self.zero, self.tight, *self.box, *self.cuts, *(self.solution or ()), self.zone, self.ray]
+        arrays = [self.zero, self.tight, *self.box, *self.cuts, *(self.solution or ()), *self.notes.values(), self.ray]
         return 1200 + len(self.tight) + sum(array.nbytes + 120 for array in arrays if array is not None)

@@ -4,10 +4,26 @@ import numpy as np
 
 from fbl_excel.arrays import Flags
 from fbl_excel.solver.lp.warm import TINY, Lp, Outcome
+from fbl_excel.solver.search.node import Node
+from fbl_excel.solver.search.structure import Structure
 from fbl_excel.solver.search.tree import Tree
 
 
-def settled_reply(tree: Tree) -> tuple[Flags, Flags] | None:
+class Settled(Structure):
+    def __init__(self, tight: Flags, zero: Flags) -> None:
+        self._tight, self._zero = tight, zero
+
+    @classmethod
+    def recognise(cls, tree: Tree) -> "Settled | None":
+        found = _settled_pairs(tree)
+        return cls(*found) if found else None
+
+    def reduce(self, root: Node) -> bool:
+        root.tight, root.zero = self._tight, self._zero
+        return True
+
+
+def _settled_pairs(tree: Tree) -> tuple[Flags, Flags] | None:
     """The pairs that are tight in every optimal reply, and those whose multipliers can be 0.
 
     Any one optimal solution of an LP's dual is complementary to all optimal solutions of the LP, and to no other

@@ -1,1 +1,1 @@
-"""A follower that fills demands from priced sources."""
+"""Priced lanes whose use of stock differs from lane to lane, so that ratios of prices matter."""

@@ -4,7 +4,7 @@ their shares add up to at most 1. See `lanes` for the terms."""
 import numpy as np
 
 from fbl_excel.arrays import Floats
-from fbl_excel.solver.lp.plan_lp import NO_CUTS, Cuts
+from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts
 from fbl_excel.solver.structures.ratios.lanes import Lanes, in_use
 from fbl_excel.solver.structures.ratios.zones import Span, above, overlap, overlaps
 
@@ -43,5 +43,5 @@ def conflict_cuts(lanes: Lanes, zone: Floats, plan: Floats) -> Cuts:
     own = lanes.source[lane]
     clash = above(overlap(lanes, lane, others), low[own], high[own]) | above(overlap(lanes, others, lane), low, high)
     members = np.concatenate([np.ones(lane.shape, dtype=bool), clash & (others >= 0)], axis=1)
-    columns = lanes.column[np.concatenate([lane, others], axis=1)[members]]
-    return Cuts(columns.astype(np.int32), members.sum(axis=1, dtype=np.int32))
+    table = np.concatenate([lane, others], axis=1)
+    return Cuts.of(members, lanes.column[table], lanes.share[table], np.ones(len(table)))

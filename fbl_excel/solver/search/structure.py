@@ -1,0 +1,47 @@
+"""What the tree asks of a structure that has recognised itself in the problem."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from fbl_excel.arrays import Floats
+from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts
+from fbl_excel.solver.search.node import Node
+
+if TYPE_CHECKING:
+    from fbl_excel.solver.search.adaptive import AdaptiveTree
+
+
+class Structure:
+    """Every answer may be "nothing". What a structure knows of a node, it keeps in `node.notes[self]`.
+
+    Nothing that it does may lose a plan whose replies are optimal, unless it keeps one that is as good.
+    """
+
+    # The most rounds of cuts at the root, and at any other node.
+    cut_rounds = (0, 0)
+
+    def reduce(self, root: Node) -> bool:
+        """Narrow the root. True if that settles so much that no other structure is needed."""
+        return False
+
+    def propagate(self, node: Node) -> bool:
+        """Narrow a node by what follows from its conditions, before its LP is solved. False if nothing is left."""
+        return True
+
+    def separate(self, node: Node, plan: Floats) -> Cuts:
+        """Rows that the plan breaks, and that hold throughout the node."""
+        return NO_CUTS
+
+    def branch(self, node: Node, plan: Floats) -> tuple[str, str, list[Node]] | None:
+        """A split that is better than one on a pair: what kind it is and what it is on, for the log, and the children."""
+        return None
+
+    def zeroed(self, node: Node, pair: int, plan: Floats | None) -> bool | None:
+        """Hear that a pair's multiplier is now 0. True if the node's LP must be solved again, None if it is empty."""
+        return False
+
+    def suggest(self, node: Node, plan: Floats) -> None:
+        """Look for good plans near this one, and hand them to the tree."""
+
+
+Recogniser = Callable[["AdaptiveTree"], Structure | None]

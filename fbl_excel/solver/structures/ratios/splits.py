@@ -1,0 +1,82 @@
+"""Which split of the prices promises most. See `lanes` for the terms."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fbl_excel.arrays import Flags, Floats, Ints
+from fbl_excel.solver.structures.ratios.lanes import Lanes, in_use
+from fbl_excel.solver.structures.ratios.zones import Span, above, ceilings, overlaps
+
+
+class PriceSplit(NamedTuple):
+    """One child has q_source / q_other <= ratio, and the other the reverse."""
+
+    source: int
+    other: int
+    ratio: float
+
+
+def choose_price_split(
+    lanes: Lanes, zone: Floats, plan: Floats, cost: Floats, live: Flags, gap: float
+) -> PriceSplit | None:
+    """A split after which each child must give up lanes that the plan uses. None if no two of them clash.
+
+    `cost` is the leader's, `live` flags the lanes not yet ruled out, and `gap` is from the node to the incumbent.
+    """
+    shares = plan[lanes.column] * lanes.share
+    used = in_use(shares)
+    if len(used) < 2:
+        return None
+    span, own = Span.of(zone), lanes.source[used]
+    weight = shares[used] * _regrets(lanes, used, cost[lanes.column] / lanes.share, live, gap)
+    by_source = (own[:, None] == np.arange(lanes.sources)) * weight[:, None]
+
+    # Split two sources' ratio at one lane's ceiling: above it this source loses lanes, below it the other does.
+    ceiling = ceilings(lanes, used, span)
+    against = ceiling[:, own]
+    theirs = (against * against.T < 1 - 1e-7) @ by_source
+    ours = _weight_at_or_below(ceiling, own, weight)
+    score = _harmonic(ours, theirs) * (ceiling * (1 + 1e-6) < zone[own])
+    lane, other = divmod(int(score.argmax()), lanes.sources)
+
+    # Or halve one source's range of τ, so that new conflict cuts hold in each half.
+    line = overlaps(lanes, used)
+    low, high = span.low[own, None], span.high[own, None]
+    clash = above(line, low, high)
+    demand = lanes.demand[used]
+    stake = np.maximum(shares[used, None] + shares[used] - 1, 0) * np.minimum.outer(weight, weight)
+    stake *= ~(clash | clash.T) & (demand[:, None] != demand)
+    halves = [
+        np.bincount(own, (above(line, *ends) * stake).sum(axis=1), lanes.sources).astype(float)
+        for ends in ((low, (low + high) / 2), ((low + high) / 2, high))
+    ]
+    halving = _harmonic(*halves) * (span.high - span.low > 1e-3)
+    source = int(halving.argmax())
+    if halving[source] > score[lane, other]:
+        return PriceSplit(source, 0, 2 / float(span.low[source] + span.high[source]))
+    if score[lane, other] > 0:
+        return PriceSplit(int(own[lane]), other, float(ceiling[lane, other]) * (1 + 1e-8))
+    return None
+
+
+def _regrets(lanes: Lanes, used: Ints, cost: Floats, live: Flags, gap: float) -> Floats:
+    """Roughly what the leader loses with each lane: the step to the next dearer one, within limits."""
+    rivals = np.append(np.where(live, cost, np.inf), np.inf)[lanes.table[lanes.demand[used]]]
+    step = np.where(rivals > cost[used, None], rivals, np.inf).min(axis=1) - cost[used]
+    typical = float(np.abs(cost).mean()) + 1e-9
+    return np.minimum(step, min(0.3 * typical, gap)) + 0.03 * typical
+
+
+def _weight_at_or_below(ceiling: Floats, own: Ints, weight: Floats) -> Floats:
+    """For each lane and source: the weight of the lanes of its own source whose ceiling is no higher."""
+    # arctan stays below 4, so one sort orders by source and then by ceiling.
+    order = np.argsort(own[:, None] * 4.0 + np.arctan(ceiling), axis=0)
+    totals = np.bincount(own, weight)
+    summed = np.empty_like(ceiling)
+    summed[order, np.arange(ceiling.shape[1])] = np.cumsum(weight[order], axis=0)
+    return np.maximum(summed - (np.cumsum(totals) - totals)[own, None], 0.0)
+
+
+def _harmonic(one: Floats, other: Floats) -> Floats:
+    return one * other / (one + other + 1e-300)

@@ -1,0 +1,64 @@
+"""What lanes priced by ratios offer the tree. A node's note is its zone."""
+
+import numpy as np
+
+from fbl_excel.arrays import Floats
+from fbl_excel.solver.lp.cuts import Cuts
+from fbl_excel.solver.lp.warm import TINY
+from fbl_excel.solver.search.adaptive import AdaptiveTree
+from fbl_excel.solver.search.node import Node
+from fbl_excel.solver.search.structure import Structure
+from fbl_excel.solver.structures.ratios import zones
+from fbl_excel.solver.structures.ratios.cuts import conflict_cuts
+from fbl_excel.solver.structures.ratios.lanes import Lanes, find_lanes
+from fbl_excel.solver.structures.ratios.splits import choose_price_split
+
+
+class Ratios(Structure):
+    cut_rounds = (6, 2)
+
+    def __init__(self, tree: AdaptiveTree, lanes: Lanes) -> None:
+        self._tree, self._lanes = tree, lanes
+
+    @classmethod
+    def recognise(cls, tree: AdaptiveTree) -> "Ratios | None":
+        lanes = find_lanes(tree.pairs)
+        return cls(tree, lanes) if lanes else None
+
+    def reduce(self, root: Node) -> bool:
+        root.notes[self] = zones.whole_zone(self._lanes)
+        return False
+
+    def propagate(self, node: Node) -> bool:
+        lanes = self._lanes
+        live = np.flatnonzero(~node.tight[lanes.pair])
+        node.tight = node.tight.copy()
+        node.tight[lanes.pair[live[zones.ruled_out(lanes, live, node.notes[self])]]] = True
+        return True
+
+    def separate(self, node: Node, plan: Floats) -> Cuts:
+        return conflict_cuts(self._lanes, node.notes[self], plan)
+
+    def branch(self, node: Node, plan: Floats) -> tuple[str, str, list[Node]] | None:
+        tree, lanes, zone = self._tree, self._lanes, node.notes[self]
+        live, gap = ~node.tight[lanes.pair], tree.best - node.bound
+        split = choose_price_split(lanes, zone, plan, tree.problem.cost, live, gap) if lanes.roomy else None
+        if not split:
+            return None
+        against = f" against {lanes.source_names[split.other]}" if split.other else ""
+        low, high = node.child("price down"), node.child("price up")
+        low.notes[self] = zones.capped(zone, split.source, split.other, split.ratio)
+        high.notes[self] = zones.capped(zone, split.other, split.source, 1 / split.ratio)
+        children = [child for child in (low, high) if child.notes[self] is not None]
+        return "a price", f"price of {lanes.source_names[split.source]}{against}", children
+
+    def zeroed(self, node: Node, pair: int, plan: Floats | None) -> bool | None:
+        """A lane whose Min has no multiplier is as cheap as any, which narrows the prices."""
+        lanes, zone = self._lanes, node.notes[self]
+        if not len(lane := np.flatnonzero(lanes.pair == pair)):
+            return False
+        most = zones.ceilings(lanes, lane, zones.Span.of(zone))[0]
+        zone = node.notes[self] = zones.narrowed(zone, int(lanes.source[lane[0]]), most)
+        if zone is None:
+            return None
+        return plan is not None and bool(zones.ruled_out(lanes, np.flatnonzero(plan[lanes.column] > TINY), zone).any())

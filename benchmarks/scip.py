@@ -19,15 +19,19 @@ class Run(NamedTuple):
     seconds: float
 
 
+# Now and then SCIP gives up on an LP. It is then run again with the next of these, and only that run counts.
+FALLBACKS: list[dict[str, int]] = [{}, {"lp/scaling": 2}, {"constraints/SOS1/maxtightenbds": 0}]
+LAST_RESORT = {"separating/maxroundsroot": 0, "separating/maxrounds": 0}
+
+
 def solve_with_scip(problem: Crisp, time_limit: float, gap: float = 1e-6) -> Run:
-    """Now and then SCIP gives up on an LP. It is then run again with another seed, and only that run counts."""
-    for seed in range(4):
+    for options in FALLBACKS:
         with suppress(Exception):
-            return _run(problem, time_limit, gap, seed)
-    return _run(problem, time_limit, gap, 4)
+            return _run(problem, time_limit, gap, options)
+    return _run(problem, time_limit, gap, LAST_RESORT)
 
 
-def _run(problem: Crisp, time_limit: float, gap: float, seed: int) -> Run:
+def _run(problem: Crisp, time_limit: float, gap: float, options: dict[str, int]) -> Run:
     """Only SCIP's own `optimize` is timed, not the building of its model."""
     from pyscipopt import Model, quicksum
 
@@ -35,7 +39,7 @@ def _run(problem: Crisp, time_limit: float, gap: float, seed: int) -> Run:
     scip.hideOutput()
     scip.setParam("limits/time", time_limit)
     scip.setParam("limits/gap", gap)
-    scip.setParam("randomization/randomseedshift", seed)
+    scip.setParams(options)
     z = [
         scip.addVar(lb=_finite(lower), ub=_finite(upper), vtype="I" if integer else "C")
         for lower, upper, integer in zip(problem.lower, problem.upper, problem.integer, strict=True)

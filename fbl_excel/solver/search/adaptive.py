@@ -111,8 +111,8 @@ class AdaptiveTree(Tree):
         for structure in self.structures:
             if split := structure.branch(node, plan):
                 self._complete_if_due(node, plan)
-                self.record(node, f"branched on {split[0]}", split[1])
-                return split[2]
+                self.record(node, f"branched on {split.kind}", split.on)
+                return split.children
         return None
 
     def _complete_if_due(self, node: Node, plan: Floats) -> None:

@@ -1,7 +1,7 @@
 """What the tree asks of a structure that has recognised itself in the problem."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from fbl_excel.arrays import Floats
 from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts
@@ -9,6 +9,14 @@ from fbl_excel.solver.search.node import Node
 
 if TYPE_CHECKING:
     from fbl_excel.solver.search.adaptive import AdaptiveTree
+
+
+class Branching(NamedTuple):
+    """What kind of split it is and what it is on, for the log, and the children."""
+
+    kind: str
+    on: str
+    children: list[Node]
 
 
 class Structure:
@@ -21,7 +29,7 @@ class Structure:
     cut_rounds = (0, 0)
 
     def reduce(self, root: Node) -> bool:
-        """Narrow the root. True if that settles so much that no other structure is needed."""
+        """Narrow the root. True if no later structure could add to this one."""
         return False
 
     def propagate(self, node: Node) -> bool:
@@ -32,8 +40,8 @@ class Structure:
         """Rows that the plan breaks, and that hold throughout the node."""
         return NO_CUTS
 
-    def branch(self, node: Node, plan: Floats) -> tuple[str, str, list[Node]] | None:
-        """A split that is better than one on a pair: what kind it is and what it is on, for the log, and the children."""
+    def branch(self, node: Node, plan: Floats) -> Branching | None:
+        """A split that is better than one on a pair."""
         return None
 
     def zeroed(self, node: Node, pair: int, plan: Floats | None) -> bool | None:

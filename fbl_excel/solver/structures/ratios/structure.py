@@ -7,7 +7,7 @@ from fbl_excel.solver.lp.cuts import Cuts
 from fbl_excel.solver.lp.warm import TINY
 from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.node import Node
-from fbl_excel.solver.search.structure import Structure
+from fbl_excel.solver.search.structure import Branching, Structure
 from fbl_excel.solver.structures.ratios import zones
 from fbl_excel.solver.structures.ratios.cuts import conflict_cuts
 from fbl_excel.solver.structures.ratios.lanes import Lanes, find_lanes
@@ -39,7 +39,7 @@ class Ratios(Structure):
     def separate(self, node: Node, plan: Floats) -> Cuts:
         return conflict_cuts(self._lanes, node.notes[self], plan)
 
-    def branch(self, node: Node, plan: Floats) -> tuple[str, str, list[Node]] | None:
+    def branch(self, node: Node, plan: Floats) -> Branching | None:
         tree, lanes, zone = self._tree, self._lanes, node.notes[self]
         live, gap = ~node.tight[lanes.pair], tree.best - node.bound
         split = choose_price_split(lanes, zone, plan, tree.problem.cost, live, gap) if lanes.roomy else None
@@ -50,7 +50,7 @@ class Ratios(Structure):
         low.notes[self] = zones.capped(zone, split.source, split.other, split.ratio)
         high.notes[self] = zones.capped(zone, split.other, split.source, 1 / split.ratio)
         children = [child for child in (low, high) if child.notes[self] is not None]
-        return "a price", f"price of {lanes.source_names[split.source]}{against}", children
+        return Branching("a price", f"price of {lanes.source_names[split.source]}{against}", children)
 
     def zeroed(self, node: Node, pair: int, plan: Floats | None) -> bool | None:
         """A lane whose Min has no multiplier is as cheap as any, which narrows the prices."""

@@ -1,0 +1,118 @@
+"""Cuts that hold throughout a zone. See `lanes` for the terms."""
+
+import numpy as np
+
+from fbl_excel.arrays import Flags, Floats, Ints
+from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts, joined
+from fbl_excel.solver.structures.differences.lanes import Lanes
+from fbl_excel.solver.structures.differences.zones import View
+
+LEAST_VIOLATION = 0.02
+CUTS_PER_LANE = 2
+MOST_COMPARED = 1200
+
+
+def threshold_cuts(view: View, shares: Floats, live: Flags, turn: int) -> Cuts:
+    """Take two demands c and c'. A lane to c in use, from source d, says π_c - π_c' >= its cost - value[c', d]. A lane
+    to c' in use puts an upper limit on the same difference. So for any threshold, either no lane to c whose lower
+    limit is above it is in use, or no lane to c' whose upper limit is below it. The shares of both sets together
+    are therefore at most 1.
+
+    Many cuts tie, and `turn` varies the choice among them.
+    """
+    lanes, found = view.lanes, []
+    used = (shares > 1e-6) & live
+    for panel in lanes.panels:
+        demand, slot = np.nonzero(used[:, panel].T)
+        if (step := len(demand) // MOST_COMPARED + 1) > 1:
+            sample = (demand * 7919 + turn * 104729) % 1009 % step == 0
+            demand, slot = demand[sample], slot[sample]
+        if len(demand) > 1:
+            found.append(_most_broken(view, shares, slot, demand + panel.start, turn))
+    if not found:
+        return NO_CUTS
+    slot, one, other = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    if not len(slot):
+        return NO_CUTS
+    ours = view.low[:, :, one] - view.value[:, other, lanes.source[:, one]]
+    theirs = view.low[:, :, other] - view.value[:, one, lanes.source[:, other]]
+    second = (theirs + ours[:, slot, np.arange(len(slot))][:, None] > 0).all(axis=0) & live[:, other]
+    first = (ours + np.where(second, theirs, 1e300).min(axis=1)[:, None] > 0).all(axis=0) & live[:, one]
+    members = np.concatenate([first, second])
+    return _cuts(lanes, members * 1.0, np.repeat([one, other], len(first), axis=0), np.ones(len(one)))
+
+
+def _most_broken(view: View, shares: Floats, slot: Ints, demand: Ints, turn: int) -> tuple[Ints, Ints, Ints]:
+    """For these lanes in use, in order of demand: those that set a threshold, their demands, and the other demands."""
+    lanes, share = view.lanes, shares[slot, demand]
+    is_first = np.ones(len(demand), dtype=bool)
+    is_first[1:] = demand[1:] != demand[:-1]
+    runs, run = np.flatnonzero(is_first), is_first.cumsum() - 1
+    demands = demand[runs]
+    # least[corner, c', lane] is that lane's lower limit against demand c'.
+    least = view.low[:, None, slot, demand] - view.value[:, demands][:, :, lanes.source[slot, demand]]
+    against = least[:, run]
+    clash = (against > -against.transpose(0, 2, 1)).all(axis=0)
+    excess = np.add.reduceat(clash * share, runs, axis=1)
+    own, peer = np.nonzero(run[:, None] == run)
+    higher = (least[:, :, peer] >= least[:, :, own]).all(axis=0) * share[peer]
+    excess += np.add.reduceat(higher, np.searchsorted(own, np.arange(len(run))), axis=1).T - 1
+    if lanes.block[demands[0]] != lanes.block[demands[-1]]:
+        excess *= lanes.block[demand, None] == lanes.block[demands]
+    every = np.arange(len(run))
+    excess[every, run] = 0
+    excess *= 1 + 1e-5 * ((every[:, None] * 618 + np.arange(len(runs)) * (414 + 2 * turn)) & 1023)
+    lane, other = [], []
+    for _ in range(CUTS_PER_LANE):
+        best = excess.argmax(axis=1)
+        amount = excess[every, best]
+        excess[every, best] = 0
+        broken = np.flatnonzero((amount > LEAST_VIOLATION) & (amount == np.maximum.reduceat(amount, runs)[run]))
+        lane.append(broken)
+        other.append(best[broken])
+    chosen = np.concatenate(lane)
+    return slot[chosen], demand[chosen], demands[np.concatenate(other)]
+
+
+def filling_cuts(view: View, shares: Floats, live: Flags, zero: Flags) -> Cuts:
+    """While any lane that is surely dearer than a small one is in use, the small one has at least its room u, and
+    they have at most 1 - u. So their shares add up to no more than (1 - u) / u times its share."""
+    lanes, room = view.lanes, view.room
+    if room is None:
+        return NO_CUTS
+    dearer = view.dearer & live[:, None]
+    taken = (dearer * shares[:, None]).sum(axis=0)
+    small = np.minimum(np.maximum(room, 1e-3), 1 - 1e-6)
+    slot, demand = np.nonzero((taken > (1 - small) / small * shares + 1e-3) & (room > 1e-3) & (room <= 1 + 1e-6))
+    factors = dearer[:, slot, demand] * 1.0
+    factors[slot, np.arange(len(slot))] = 1 - 1 / small[slot, demand]
+    own = _cuts(lanes, factors, np.broadcast_to(demand, factors.shape), np.zeros(len(slot)))
+    return joined(own, _sharing_cuts(view, shares, dearer, taken, zero)) if SHARE else own
+
+SHARE=1
+def _sharing_cuts(view: View, shares: Floats, dearer: Flags, taken: Floats, zero: Flags) -> Cuts:
+    """If all that can stop the small lane is a row that it shares, that row is then full. So the dearer lanes' shares
+    add up to no more than 1 - u times the part of the row that is used."""
+    lanes = view.lanes
+    slot, pair, use, most, free = lanes.rooms
+    alone = np.bincount(slot, ~zero[pair])[slot] == 1
+    shared = alone & ~zero[pair] & (np.bincount(pair)[pair] > 1) & (free > 1e-6)
+    scale = np.maximum(1 - view.room.take(slot), 1e-6) / np.where(shared, free, 1.0)
+    broken = np.flatnonzero(shared & (taken.take(slot) > scale * np.bincount(pair, use * shares.take(slot))[pair] + 0.01))
+    if not len(broken):
+        return NO_CUTS
+    rival, demand = np.divmod(slot[broken], shares.shape[1])
+    factors = np.zeros((len(broken), *shares.shape))
+    factors[np.arange(len(broken)), :, demand] = dearer[:, rival, demand].T
+    cut, entry = np.nonzero(pair[broken, None] == pair)
+    factors.reshape(len(broken), -1)[cut, slot[entry]] -= scale[broken[cut]] * use[entry]
+    values = (factors * lanes.share).reshape(len(broken), -1)
+    return Cuts.of(values != 0, np.broadcast_to(lanes.column.ravel(), values.shape), values, values @ lanes.lower.ravel())
+
+
+def _cuts(lanes: Lanes, factors: Floats, demand: Ints, limits: Floats) -> Cuts:
+    """From tables with a column for each cut, whose rows are the slots of one demand or of two."""
+    slot = np.arange(len(factors))[:, None] % len(lanes.real)
+    values = factors * lanes.share[slot, demand]
+    limits = limits + (values * lanes.lower[slot, demand]).sum(axis=0)
+    return joined(Cuts.of(values.T != 0, lanes.column[slot, demand].T, values.T, limits))

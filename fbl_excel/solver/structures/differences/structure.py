@@ -1,0 +1,138 @@
+"""What lanes priced by differences offer the tree. A node's note is its zone."""
+
+import numpy as np
+
+from fbl_excel.arrays import Flags, Floats
+from fbl_excel.solver.lp.cuts import Cuts, joined
+from fbl_excel.solver.lp.warm import TINY
+from fbl_excel.solver.search.adaptive import AdaptiveTree
+from fbl_excel.solver.search.node import Node
+from fbl_excel.solver.search.structure import Branching, Structure
+from fbl_excel.solver.structures.differences.cuts import filling_cuts, threshold_cuts
+from fbl_excel.solver.structures.differences.lanes import Lanes, find_lanes
+from fbl_excel.solver.structures.differences.splits import best_room, best_split, regrets
+from fbl_excel.solver.structures.differences.zones import View, Zone, rooms
+
+# The dials are split while their range leaves the best split of prices under this share of its score.
+BLUR = 0.6
+ROOMY = 2.0
+FINEST_DIAL = 1e-3
+
+
+class Differences(Structure):
+    cut_rounds = (30, 2)
+
+    def __init__(self, tree: AdaptiveTree, lanes: Lanes) -> None:
+        self._tree, self._lanes = tree, lanes
+        self._cost = tree.problem.cost[lanes.column] / np.where(lanes.real, lanes.share, 1.0)
+        self._viewed: tuple[tuple[object, ...], View] | None = None
+        self._turn = 0
+
+    @classmethod
+    def recognise(cls, tree: AdaptiveTree) -> "Differences | None":
+        lanes = find_lanes(tree.pairs)
+        return cls(tree, lanes) if lanes else None
+
+    def reduce(self, root: Node) -> bool:
+        root.notes[self] = Zone.whole(self._lanes)
+        root.tight = root.tight.copy()
+        root.tight[self._lanes.exact] = True
+        root.zero = root.zero.copy()
+        root.zero[self._lanes.implied] = True
+        return True
+
+    def _view(self, node: Node) -> View:
+        lanes, key = self._lanes, (node.notes[self], node.zero)
+        if not self._viewed or any(new is not old for new, old in zip((*key, node.tight), self._viewed[0], strict=True)):
+            view = View(lanes, node.notes[self], rooms(lanes, node.zero, node.tight[lanes.pair]))
+            self._viewed = (*key, node.tight), view
+        return self._viewed[1]
+
+    def _live(self, node: Node) -> Flags:
+        return self._lanes.bounded & ~node.tight[self._lanes.pair]
+
+    def propagate(self, node: Node) -> bool:
+        """A lane whose rate is surely above π carries nothing, and a source whose price is surely above 0 is used up."""
+        lanes, zone = self._lanes, node.notes[self]
+        if (off := node.zero[lanes.dials]).any():
+            kept = ~zone.corners[:, 1:][:, off].any(axis=1)
+            if not kept.any():
+                return False
+            zone = node.notes[self] = zone if kept.all() else Zone(zone.most, zone.corners[kept])
+        view = self._view(node)
+        node.tight = node.tight.copy()
+        node.tight[lanes.pair[view.dead]] = True
+        node.tight[lanes.source_pair[zone.most[:, 0] < -1e-7]] = True
+        self._viewed = (zone, node.zero, node.tight), view
+        return True
+
+    def separate(self, node: Node, plan: Floats) -> Cuts:
+        view, shares, live = self._view(node), self._lanes.shares(plan), self._live(node)
+        self._turn += 1
+        return joined(threshold_cuts(view, shares, live, self._turn), filling_cuts(view, shares, live, node.zero))
+
+    def branch(self, node: Node, plan: Floats) -> Branching | None:
+        tree, lanes, zone = self._tree, self._lanes, node.notes[self]
+        if len(undecided := lanes.wide[~(node.zero | node.tight)[lanes.wide]]):
+            return self._on_pair(node, int(undecided[0]))
+        view, shares, live = self._view(node), lanes.shares(plan), self._live(node)
+        if not live.any():
+            return None
+        weight = shares * (shares > 1e-6) * regrets(self._cost, live, tree.best - node.bound)
+        room = None
+        typical=float(np.abs(self._cost[live]).mean())
+        if view.room is not None:
+            room = np.where(lanes.real, np.inf, 0.0)
+            full = (tree.pairs.slack(plan) < 1e-7) & ~node.zero
+            room.reshape(-1)[lanes.rooms.slot[full[lanes.rooms.pair]]] = 0.0
+        split = best_split(view, view.value if room is None else view.value_with(room), weight)
+        if len(zone.corners) > 1:
+            sharp = View(lanes, Zone(zone.most, zone.corners.mean(axis=0)[None]), room)
+            ideal = best_split(sharp, sharp.value, weight)
+            if ideal and (not split or split.score < BLUR * ideal.score) and (halves := self._halves(node)):
+                return halves
+        if view.room is not None:
+            score, pair = best_room(view, shares, weight, node.zero | node.tight, typical)
+            if score * ROOMY > (split.score if split else 0):
+                return self._on_pair(node, pair)
+        if not split:
+            return None
+        _, block, source, other, by = split
+        low, high = node.child("price down"), node.child("price up")
+        low.notes[self], high.notes[self] = zone.capped(block, source, other, by), zone.capped(block, other, source, -by)
+        names = [tree.pairs.name(pair) for pair in lanes.source_pair[block, [source, other]].tolist() if pair >= 0]
+        children = [child for child in (low, high) if child.notes[self] is not None]
+        return Branching("a price", f"price of {' against '.join(names)}", children)
+
+    def _on_pair(self, node: Node, pair: int) -> Branching:
+        return Branching("a limit", self._tree.pairs.name(pair), [node.with_zero(pair), node.with_tight(pair)])
+
+    def _halves(self, node: Node) -> Branching | None:
+        """Cut the dials' range across its longest edge."""
+        most, corners = node.notes[self]
+        lengths = np.abs(corners[:, None] - corners).sum(axis=2)
+        if lengths.max() < FINEST_DIAL:
+            return None
+        ends = divmod(int(lengths.argmax()), len(corners))
+        children = [node.child("price up"), node.child("price down")]
+        for child, end in zip(children, ends, strict=True):
+            child.notes[self] = Zone(most, corners.copy())
+            child.notes[self].corners[end] = corners[list(ends)].mean(axis=0)
+        dial = self._lanes.dials[np.abs(corners[ends[0]] - corners[ends[1]])[1:].argmax()]
+        return Branching("a price", f"price of {self._tree.pairs.name(int(dial))}", children)
+
+    def zeroed(self, node: Node, pair: int, plan: Floats | None) -> bool | None:
+        """A lane whose Min has no multiplier has a rate of at most π, and a source with none has the price 0."""
+        lanes, zone = self._lanes, node.notes[self]
+        for slot, demand in np.argwhere((lanes.pair == pair) & lanes.real).tolist():
+            view = self._view(node)
+            needs = (view.value[:, demand] - view.low[:, slot, demand, None]).max(axis=0)
+            zone = zone.narrowed(lanes.block[demand], lanes.source[slot, demand], needs)
+        for block, source in np.argwhere(lanes.source_pair == pair).tolist():
+            zone = zone.capped(block, source, 0, 0.0)
+        node.notes[self] = zone
+        if zone is None or not self.propagate(node):
+            return None
+        if plan is None:
+            return False
+        return bool((self._tree.pairs.slack(plan)[node.tight] > TINY).any()) or self._view(node).room is not None

@@ -99,8 +99,12 @@ class AdaptiveTree(Tree):
 
     def _complete(self, node: Node, plan: Floats) -> None:
         outcome, multipliers = self.multiplier_lp.solve(self.pairs.slack(plan), node.zero)
-        if outcome is Outcome.OPTIMAL:
-            self.completion.complete(node, multipliers)
+        if outcome is not Outcome.OPTIMAL:
+            return
+        self.completion.complete(node, multipliers)
+        for structure in self.structures:
+            if (slack := structure.suggest(node, plan, multipliers)) is not None:
+                self.completion.follow(node, slack)
 
     def _split_first(self, node: Node, plan: Floats) -> list[Node] | None:
         """Yes/no decisions and the structures' splits settle many pairs at once, so they come before single pairs."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats
+from fbl_excel.solver.lp.plan_lp import Box
 from fbl_excel.solver.lp.warm import TINY, Outcome
 from fbl_excel.solver.search.node import Node
 from fbl_excel.solver.search.tree import Tree
@@ -24,14 +25,21 @@ class Completion:
         return self._wait < 0
 
     def complete(self, node: Node, multipliers: Floats) -> None:
-        found = self._best_on(node, multipliers > TINY)
+        found = self._best_on(node, multipliers > TINY, node.box)
         self._misses = 0 if found else self._misses + 1
         self._wait = min(self._misses, LONGEST_WAIT)
 
-    def _best_on(self, node: Node, tight: Flags) -> bool:
+    def follow(self, node: Node, slack: Floats) -> None:
+        """Try the multipliers that suit these slacks best, wherever in the tree they lie."""
+        tree = self._tree
+        outcome, multipliers = tree.multiplier_lp.solve(slack, np.zeros(len(slack), dtype=bool))
+        if outcome is Outcome.OPTIMAL and self._best_on(node, multipliers > TINY, tree.integers.box):
+            self._wait = self._misses = 0
+
+    def _best_on(self, node: Node, tight: Flags, box: Box) -> bool:
         """Solve the face, fixing fractional integers one at a time."""
         tree, integers = self._tree, self._tree.integers
-        lower, upper = (ends.copy() for ends in node.box)
+        lower, upper = (ends.copy() for ends in box)
         if tree.solve_face(tight, (lower, upper)) is not Outcome.OPTIMAL:
             return False
         for step in range(MOST_ROUNDINGS + 1):

@@ -48,8 +48,9 @@ class Structure:
         """Hear that a pair's multiplier is now 0. True if the node's LP must be solved again, None if it is empty."""
         return False
 
-    def suggest(self, node: Node, plan: Floats) -> None:
-        """Look for good plans near this one, and hand them to the tree."""
+    def suggest(self, node: Node, plan: Floats, multipliers: Floats) -> Floats | None:
+        """The pairs' slacks in a promising reply, given the node's plan and the multipliers that suit it best."""
+        return None
 
 
 Recogniser = Callable[["AdaptiveTree"], Structure | None]

@@ -8,8 +8,10 @@ from fbl_excel.solver.structures.differences.lanes import Lanes
 from fbl_excel.solver.structures.differences.zones import View
 
 LEAST_VIOLATION = 0.02
-CUTS_PER_LANE = 2
-MOST_COMPARED = 1200
+CUTS_PER_DEMAND = 2
+# Each demand is compared with a changing sample of about this many others.
+PARTNERS = 100
+_RIPPLE = 1 + 0.01 * np.random.default_rng(0).random((1024, 300),dtype=np.float32)
 
 
 def threshold_cuts(view: View, shares: Floats, live: Flags, turn: int) -> Cuts:
@@ -24,9 +26,6 @@ def threshold_cuts(view: View, shares: Floats, live: Flags, turn: int) -> Cuts:
     used = (shares > 1e-6) & live
     for panel in lanes.panels:
         demand, slot = np.nonzero(used[:, panel].T)
-        if (step := len(demand) // MOST_COMPARED + 1) > 1:
-            sample = (demand * 7919 + turn * 104729) % 1009 % step == 0
-            demand, slot = demand[sample], slot[sample]
         if len(demand) > 1:
             found.append(_most_broken(view, shares, slot, demand + panel.start, turn))
     if not found:
@@ -44,26 +43,33 @@ def threshold_cuts(view: View, shares: Floats, live: Flags, turn: int) -> Cuts:
 
 def _most_broken(view: View, shares: Floats, slot: Ints, demand: Ints, turn: int) -> tuple[Ints, Ints, Ints]:
     """For these lanes in use, in order of demand: those that set a threshold, their demands, and the other demands."""
-    lanes, share = view.lanes, shares[slot, demand]
-    is_first = np.ones(len(demand), dtype=bool)
-    is_first[1:] = demand[1:] != demand[:-1]
-    runs, run = np.flatnonzero(is_first), is_first.cumsum() - 1
-    demands = demand[runs]
-    # least[corner, c', lane] is that lane's lower limit against demand c'.
-    least = view.low[:, None, slot, demand] - view.value[:, demands][:, :, lanes.source[slot, demand]]
-    against = least[:, run]
-    clash = (against > -against.transpose(0, 2, 1)).all(axis=0)
-    excess = np.add.reduceat(clash * share, runs, axis=1)
-    own, peer = np.nonzero(run[:, None] == run)
-    higher = (least[:, :, peer] >= least[:, :, own]).all(axis=0) * share[peer]
-    excess += np.add.reduceat(higher, np.searchsorted(own, np.arange(len(run))), axis=1).T - 1
-    if lanes.block[demands[0]] != lanes.block[demands[-1]]:
-        excess *= lanes.block[demand, None] == lanes.block[demands]
+    lanes, share = view.lanes, shares[slot, demand].astype(np.float32)
+    runs, run = _runs(demand)
+    demands, source, low = demand[runs], lanes.source[slot, demand], view.low[:, slot, demand, None]
+    # least[corner, lane, c'] is that lane's lower limit against demand c', less a little for the shorter floats.
+    low, value = (low - 1e-5).astype(np.float32), view.value.astype(np.float32).transpose(0, 2, 1)
+    if len(runs) <= 1.5 * PARTNERS:
+        partners, starts, sample = demands, runs, slice(None)
+        least = back = low - value[:, :, demands].take(source, axis=1)
+        their_run = run
+    else:
+        sample = np.flatnonzero((np.random.default_rng(turn).random(len(runs)) < PARTNERS / len(runs))[run])
+        starts, their_run = _runs(demand[sample])
+        partners = demand[sample][starts]
+        least = low - value[:, :, partners].take(source, axis=1)
+        back = low[:, sample] - value[:, :, demands].take(source[sample], axis=1)
+    clash = (least.take(their_run, axis=2) > -back.take(run, axis=2).transpose(0, 2, 1)).all(axis=0)
+    excess = clash.astype(np.float32) @ ((their_run[:, None] == np.arange(len(starts))) * share[sample, None])
+    excess += share[:, None] - 1
+    for shift in range(1, int(np.bincount(run).max())):
+        one = np.flatnonzero(run[shift:] == run[:-shift])
+        for own, peer in ((one, one + shift), (one + shift, one)):
+            excess[own] += (least[:, peer] >= least[:, own]).all(axis=0) * share[peer, None]
     every = np.arange(len(run))
-    excess[every, run] = 0
-    excess *= 1 + 1e-5 * ((every[:, None] * 618 + np.arange(len(runs)) * (414 + 2 * turn)) & 1023)
+    excess *= (lanes.block[demand, None] == lanes.block[partners]) & (demand[:, None] != partners)
+    excess *= _RIPPLE[(every * 618 + turn * 77) % 1024, : len(starts)]
     lane, other = [], []
-    for _ in range(CUTS_PER_LANE):
+    for _ in range(CUTS_PER_DEMAND):
         best = excess.argmax(axis=1)
         amount = excess[every, best]
         excess[every, best] = 0
@@ -71,7 +77,14 @@ def _most_broken(view: View, shares: Floats, slot: Ints, demand: Ints, turn: int
         lane.append(broken)
         other.append(best[broken])
     chosen = np.concatenate(lane)
-    return slot[chosen], demand[chosen], demands[np.concatenate(other)]
+    return slot[chosen], demand[chosen], partners[np.concatenate(other)]
+
+
+def _runs(demand: Ints) -> tuple[Ints, Ints]:
+    """Where each run of one demand starts, and each entry's run."""
+    is_first = np.ones(len(demand), dtype=bool)
+    is_first[1:] = demand[1:] != demand[:-1]
+    return np.flatnonzero(is_first), is_first.cumsum() - 1
 
 
 def filling_cuts(view: View, shares: Floats, live: Flags, zero: Flags) -> Cuts:

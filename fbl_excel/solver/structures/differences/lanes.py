@@ -53,7 +53,8 @@ class Lanes:
     pair: Ints
     lower: Floats
     share: Floats
-    costs: Floats
+    costs: Floats  # only differences between the lanes to one demand count, and are typically 1
+    price_unit: float  # a source's multiplier × its `source_unit` is its price × this
     weight: Floats  # a whole share takes this much of its source, in that source's `source_unit`
     source: Ints
     block: Ints
@@ -136,7 +137,9 @@ def find_lanes(pairs: Pairs) -> Lanes | None:
     wide = wide[np.argsort(-reach[wide], kind="stable")]
     dials = wide[:MOST_DIALS]
     tables = [cost / share, *(np.bincount(column[row == k], use[row == k], len(cost)) for k in dials)]
-    costs = np.array([_spread(values[table] / weight[demands], real, k > 0) for k, values in enumerate(tables)])
+    costs = np.array([values[table] / weight[demands] * real for values in tables])
+    costs[1:] -= costs[1:].sum(axis=1, keepdims=True) / sizes * real
+    steps = np.array([_typical_step(values, real) for values in costs])
     limited = uses[other & ~np.isin(row, dials)]
     table = np.where(real, table, table[0])
     implied = _implied_maxes(pairs, rows)
@@ -147,7 +150,8 @@ def find_lanes(pairs: Pairs) -> Lanes | None:
         pair=pairs.of_mins.start + np.searchsorted(pairs.mins, pairs.columns[table]),
         lower=lower[table],
         share=share[table] * real,
-        costs=costs,
+        costs=costs / steps[:, None, None],
+        price_unit=float(steps[0]),
         weight=weight[demands],
         source=number[source[table]],
         block=block[demands],
@@ -212,13 +216,10 @@ def _padded(values: Ints, sizes: Ints) -> Ints:
     return table
 
 
-def _spread(costs: Floats, real: Flags, centred: bool) -> Floats:
-    """Scaled so that the lanes to one demand typically differ by 1. Only those differences count."""
+def _typical_step(costs: Floats, real: Flags) -> float:
     above = costs - np.where(real, costs, np.inf).min(axis=0)
-    steps = np.sort(above[real & (above > 0)])
-    if centred:
-        costs = costs - (costs * real).sum(axis=0) / real.sum(axis=0)
-    return costs * real / (steps[len(steps) // 2] if len(steps) else 1.0)
+    steps = np.sort(above[real & (above > 1e-9 * np.abs(costs))])
+    return float(steps[len(steps) // 2]) if len(steps) else 1.0
 
 
 def _panels(block: Ints) -> list[slice]:

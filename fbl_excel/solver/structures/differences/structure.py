@@ -10,6 +10,7 @@ from fbl_excel.solver.search.node import Node
 from fbl_excel.solver.search.structure import Branching, Structure
 from fbl_excel.solver.structures.differences.cuts import filling_cuts, threshold_cuts
 from fbl_excel.solver.structures.differences.lanes import Lanes, find_lanes
+from fbl_excel.solver.structures.differences.plans import PriceSearch
 from fbl_excel.solver.structures.differences.splits import best_room, best_split, regrets
 from fbl_excel.solver.structures.differences.zones import View, Zone, rooms
 
@@ -17,16 +18,20 @@ from fbl_excel.solver.structures.differences.zones import View, Zone, rooms
 BLUR = 0.6
 ROOMY = 2.0
 FINEST_DIAL = 1e-3
+# With this many demands in a block, nodes are dear enough for more cuts and for a search of the prices to pay.
+LARGE = 120
 
 
 class Differences(Structure):
-    cut_rounds = (30, 2)
-
     def __init__(self, tree: AdaptiveTree, lanes: Lanes) -> None:
         self._tree, self._lanes = tree, lanes
         self._cost = tree.problem.cost[lanes.column] / np.where(lanes.real, lanes.share, 1.0)
         self._viewed: tuple[tuple[object, ...], View] | None = None
         self._turn = 0
+        sizes = np.bincount(lanes.block)
+        self.cut_rounds = (30, 3 if sizes.max() >= LARGE else 1)
+        self._large = [] if len(lanes.rooms.slot) else np.flatnonzero(sizes >= LARGE).tolist()
+        self._searches: list[PriceSearch] = []
 
     @classmethod
     def recognise(cls, tree: AdaptiveTree) -> "Differences | None":
@@ -136,3 +141,18 @@ class Differences(Structure):
         if plan is None:
             return False
         return bool((self._tree.pairs.slack(plan)[node.tight] > TINY).any()) or self._view(node).room is not None
+
+    def suggest(self, node: Node, plan: Floats, multipliers: Floats) -> Floats | None:
+        tree, lanes = self._tree, self._lanes
+        if not self._large or not node.path:
+            return None
+        self._searches = self._searches or [PriceSearch(tree, lanes, block, self._cost) for block in self._large]
+        prices = np.append(multipliers, 0.0)[lanes.source_pair] * lanes.source_unit / lanes.price_unit
+        slack, found = tree.pairs.slack(tree.incumbents[-1] if tree.incumbents else plan), False
+        for search in self._searches:
+            if (slots := search.improve(prices[search.block])) is not None:
+                own, found = search.demands, True
+                slack[lanes.pair[:, own]] = 0.0
+                slack[lanes.pair[slots, own]] = 1 / lanes.share[slots, own]
+                slack[[pair for pair in lanes.source_pair[search.block] if pair >= 0]] = 0.0
+        return slack if found else None

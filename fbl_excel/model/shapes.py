@@ -14,7 +14,7 @@ from typing import Literal
 
 import numpy as np
 
-from fbl_excel.arrays import Floats
+from fbl_excel.arrays import Floats, Ints
 
 Side = Literal["left", "right"]
 SIDES: tuple[Side, Side] = ("left", "right")
@@ -61,6 +61,18 @@ def _under_lines(values: Floats, grades: Floats, shares: Floats) -> Floats:
     return values[piece, column] + width * np.minimum(2 * rest / np.where(root > 0, root, 1.0), 1.0)
 
 
+def _pieces(slope: tuple[float, ...], at: Floats | tuple[float, ...]) -> tuple[Ints, Ints, Floats]:
+    """For each level: the breakpoints on either side of it, and how far along it lies. On one, both are that one."""
+    grades, levels = np.array(slope), np.asarray(at)
+    inner = grades.searchsorted(levels)
+    outer = np.where(levels == grades[inner], inner, np.maximum(inner - 1, 0))
+    rise = grades[inner] - grades[outer]
+    return outer, inner, ((levels - grades[outer]) / np.where(rise > 0, rise, 1.0))[:, None]
+
+
+_few_pieces = lru_cache(maxsize=4096)(_pieces)
+
+
 @dataclass(frozen=True)
 class Polyline(Shape):
     """Straight lines between breakpoints with these memberships."""
@@ -75,14 +87,12 @@ class Polyline(Shape):
 
     def ends(self, values: Floats, levels: Floats, side: Side) -> Floats:
         inward = values if side == "left" else values[::-1]
-        slope = np.array(self._slope(side))
+        slope = self._slope(side)
         if len(slope) == 1:
             return inward[:1].repeat(len(levels), axis=0)
-        inner = slope.searchsorted(levels)
-        outer = np.maximum(inner - 1, 0)
-        rise = slope[inner] - slope[outer]
-        share = ((levels - slope[outer]) / np.where(rise > 0, rise, 1.0))[:, None]
-        return np.where(share >= 1, inward[inner], inward[outer] + share * (inward[inner] - inward[outer]))
+        outer, inner, share = _few_pieces(slope, tuple(levels.tolist())) if len(levels) < 12 else _pieces(slope, levels)
+        start = inward.take(outer, axis=0)
+        return start + share * (inward.take(inner, axis=0) - start)
 
     def mean(self, values: Floats, lowest: float) -> Floats:
         knots = np.array(sorted({lowest, *(grade for grade in self.grades if grade > lowest)}))

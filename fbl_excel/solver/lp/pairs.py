@@ -1,12 +1,14 @@
 """The complementarity pairs u·g = 0, and the LP of the followers' multipliers (equations 9d to 9f)."""
 
+from typing import Any
+
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.crisp.sparse import Sparse
-from fbl_excel.solver.lp.warm import Lp, Outcome
+from fbl_excel.solver.lp.warm import REFUSED, Lp, Outcome
 
 # Any positive weights serve, and huge ones would only cost accuracy.
 HEAVIEST = 1e6
@@ -79,6 +81,7 @@ class MultiplierLp:
 
     def __init__(self, pairs: Pairs, clock: Clock) -> None:
         self._pairs = pairs
+        self._kept: Any = None
         self._equal = pairs.problem.equal[pairs.rows]
         self._row_lower = np.where(self._equal, 0.0, -np.inf)
         self._mins, self._maxes = (np.searchsorted(pairs.columns, ends) for ends in (pairs.mins, pairs.maxes))
@@ -86,9 +89,17 @@ class MultiplierLp:
         rows = (self._row_lower, np.zeros(len(pairs.rows)))
         self.lp = Lp(pairs.matrix, rows, (self._lower, self._upper), pairs.problem.reply_cost[pairs.columns], clock)
 
-    def solve(self, weight: Floats, zero: Flags) -> tuple[Outcome, Floats]:
+    def keep(self) -> Any:
+        """The basis of the last solve, for a later one to start from."""
+        self._kept = self.lp.highs.getBasis()
+        return self._kept
+
+    def solve(self, weight: Floats, zero: Flags, basis: Any = None) -> tuple[Outcome, Floats]:
         """INFEASIBLE when no multipliers exist. Those of pairs that are always tight are given as 0."""
         pairs = self._pairs
+        if basis is not None and basis is not self._kept and self.lp.highs.setBasis(basis) == REFUSED:
+            self.lp.forget()
+        self._kept = None
         room = np.where(pairs.always_tight, 0.0, np.where(zero, np.inf, np.minimum(weight, HEAVIEST)))
         self._lower[self._mins], self._upper[self._maxes] = -room[pairs.of_mins], room[pairs.of_maxes]
         self.lp.set_rows(self._row_lower, room[pairs.of_rows])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fbl_excel.arrays import Flags, Floats
+from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts, joined
 from fbl_excel.solver.lp.pairs import Pairs
@@ -23,6 +23,8 @@ class PlanLp(Lp):
         self._crossed = False
         self.lower, self.upper = problem.lower, problem.upper
         self.cuts = NO_CUTS
+        # The rows that are not held at their limit.
+        self.loose = ~problem.equal
         rows = (self._row_lower, problem.limit + problem.room)
         super().__init__(problem.matrix, rows, (self.lower, self.upper), problem.cost, clock)
 
@@ -38,7 +40,9 @@ class PlanLp(Lp):
         self._crossed = bool((lower > upper).any())
         if not self._crossed:
             self.lower, self.upper = lower, upper
-            self.set_rows(row_lower, problem.limit + np.where(upper[problem.switch] > 0, problem.room, 0.0))
+            row_upper = problem.limit + np.where(upper[problem.switch] > 0, problem.room, 0.0)
+            self.loose = row_lower < row_upper
+            self.set_rows(row_lower, row_upper)
             self.set_columns(lower, upper)
 
     def solve(self, cutoff: float = math.inf) -> Outcome:
@@ -64,12 +68,14 @@ class PlanLp(Lp):
             self.note("shape", self.highs.addRows(count, *ends, len(values), starts, cuts.columns, values))
             self.cuts = joined(self.cuts, cuts)
 
+    def basic(self) -> Ints | None:
+        """After an optimal solve: the basic columns, and each basic row r as -1 - r."""
+        status, variables = self.highs.getBasicVariables()
+        return None if status == REFUSED else variables
+
     def drop_idle_cuts(self) -> None:
         """After an optimal solve, remove the cuts whose slack is basic. The basis stays optimal."""
-        if count := len(self.cuts.sizes):
-            status, variables = self.highs.getBasicVariables()
-            if status == REFUSED:
-                return
+        if (count := len(self.cuts.sizes)) and (variables := self.basic()) is not None:
             basic = -1 - variables - len(self._row_lower)
             idle = np.zeros(count, dtype=bool)
             idle[basic[basic >= 0]] = True

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from fbl_excel.arrays import Floats
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.lp.cuts import joined
+from fbl_excel.solver.lp.penalties import IMPOSSIBLE, Penalties
 from fbl_excel.solver.lp.warm import TINY, Outcome
 from fbl_excel.solver.search.branching import PairChoice
 from fbl_excel.solver.search.frontier import BestFirst
@@ -18,7 +21,8 @@ from fbl_excel.solver.search.tree import NO_MULTIPLIERS, Tree
 
 
 class AdaptiveTree(Tree):
-    """A node's plan LP is solved when the node is made, so the frontier is ordered by true bounds."""
+    """A node's plan LP is solved when the node is made, so the frontier is ordered by true bounds. Only a node
+    with a bound from penalties waits for its turn, which may never come."""
 
     def __init__(
         self,
@@ -34,6 +38,7 @@ class AdaptiveTree(Tree):
         self._choice = PairChoice(self.pairs.count)
         self.completion = Completion(self)
         self.structures: list[Structure] = []
+        self._penalties: Penalties | None = None
 
     def begin(self, root: Node) -> None:
         for recognise in self._known:
@@ -41,6 +46,8 @@ class AdaptiveTree(Tree):
                 self.structures.append(structure)
                 if structure.reduce(root):
                     break
+        if not self.structures and Penalties.suit(self.pairs):
+            self._penalties = Penalties(self.pairs)
         if self._hint is not None:
             self._complete(root, self._hint)
         if not self._relax(root, 0):
@@ -56,6 +63,13 @@ class AdaptiveTree(Tree):
     def visit(self, node: Node) -> None:
         if self.fathomed(node):
             return
+        if node.waiting:
+            node.waiting = False
+            if not self._relax(node):
+                return
+            if node.bound > self.frontier.next_bound:
+                self.frontier.push(node)
+                return
         plan = node.plan(len(self.problem.cost))
         children = None if plan is None else self._split_first(node, plan)
         if children is None:
@@ -94,8 +108,15 @@ class AdaptiveTree(Tree):
             return False
         if outcome is Outcome.OPTIMAL:
             lp.drop_idle_cuts()
+            self._probe(node)
         node.cuts, node.basis = lp.cuts, lp.highs.getBasis() if outcome is Outcome.OPTIMAL else None
         return True
+
+    def _probe(self, node: Node) -> None:
+        plan = node.plan(len(self.problem.cost))
+        if self._penalties and plan is not None and (added := self._penalties.of(self.plan_lp, plan)) is not None:
+            added += self.plan_lp.value
+            node.if_tight = added if node.if_tight is None else np.maximum(added, node.if_tight)
 
     def _complete(self, node: Node, plan: Floats) -> None:
         outcome, multipliers = self.multiplier_lp.solve(self.pairs.slack(plan), node.zero)
@@ -124,14 +145,21 @@ class AdaptiveTree(Tree):
             self._complete(node, plan)
 
     def _branch_on_pair(self, node: Node, plan: Floats | None) -> None:
-        slack = self.slack(node, plan)
-        outcome, multipliers = self.multiplier_lp.solve(slack, node.zero)
+        slack = weight = self.slack(node, plan)
+        rise = None
+        if node.if_tight is not None:
+            # A pair that is tight in no better plan has no multiplier in any.
+            node.zero = node.zero | ((node.if_tight >= min(self.cutoff, IMPOSSIBLE)) & ~node.tight)
+            rise = np.minimum(np.maximum(node.if_tight - node.bound, 0.0), 1e4)
+            weight = np.sqrt(slack * (rise + 1e-3 * slack))
+        outcome, multipliers = self.multiplier_lp.solve(weight, node.zero, node.multiplier_basis)
         duality_gap = float(multipliers @ slack) if outcome is Outcome.OPTIMAL else math.inf
         if node.zeroed and duality_gap > 0:
             self._choice.zero.learn(node.zeroed[0], max(1 - node.zeroed[1] / duality_gap, 0.0))
         if outcome is not Outcome.OPTIMAL:
             self.drop(node, outcome, NO_MULTIPLIERS)
             return
+        node.multiplier_basis = self.multiplier_lp.keep()
         broken = (multipliers > TINY) & (slack > TINY)
         if not broken.any():
             self._open(self.settle(node, plan, multipliers))
@@ -141,17 +169,24 @@ class AdaptiveTree(Tree):
             if self.fathomed(node):
                 return
 
-        pair = self._choice.choose(broken, multipliers, slack)
+        pair = self._choice.choose(broken, multipliers, slack, rise)
         self.record_pair(node, pair)
-        tight, zero = node.with_tight(pair), node.with_zero(pair)
-        is_open = self._relax(tight)
-        if is_open:
-            self.frontier.push(tight)
-        gain = (tight.bound if is_open else min(self.best, node.bound + abs(node.bound))) - node.bound
-        if plan is not None and 0 <= gain < math.inf:
-            self._choice.tight.learn(pair, gain / slack[pair])
+        self._open_tight(node, pair, None if plan is None else slack[pair])
+        zero = node.with_zero(pair)
         zero.zeroed = (pair, duality_gap)
         self._open_zero(zero, pair, plan)
+
+    def _open_tight(self, parent: Node, pair: int, slack: float | None) -> None:
+        node = parent.with_tight(pair)
+        if parent.if_tight is not None:
+            node.bound, node.waiting = max(parent.bound, float(parent.if_tight[pair])), True
+            self.frontier.push(node)
+            return
+        if is_open := self._relax(node):
+            self.frontier.push(node)
+        gain = (node.bound if is_open else min(self.best, parent.bound + abs(parent.bound))) - parent.bound
+        if slack and 0 <= gain < math.inf:
+            self._choice.tight.learn(pair, gain / slack)
 
     def _open_zero(self, node: Node, pair: int, plan: Floats | None) -> None:
         """A multiplier at 0 leaves the plan's LP as it was, unless a structure draws more from it."""

@@ -30,6 +30,7 @@ class PairChoice:
     def __init__(self, pairs: int) -> None:
         self.tight, self.zero = PseudoCosts(pairs), PseudoCosts(pairs)
 
-    def choose(self, broken: Flags, multipliers: Floats, slack: Floats) -> int:
-        score = multipliers * slack * slack * self.tight.means * self.zero.means
+    def choose(self, broken: Flags, multipliers: Floats, slack: Floats, rise: Floats | None) -> int:
+        """`rise` is what each tight branch is known to add. Without it, pseudo-costs guess."""
+        score = multipliers * slack * (slack * self.tight.means if rise is None else rise + 1e-9) * self.zero.means
         return int(np.where(broken, score, -1.0).argmax())

@@ -29,6 +29,11 @@ class DepthFirst:
     def bound(self) -> float:
         return min((node.bound for node in self._stack), default=math.inf)
 
+    @property
+    def next_bound(self) -> float:
+        """A node in hand with a higher bound than this should wait."""
+        return math.inf
+
 
 class BestFirst(DepthFirst):
     """The lowest bound first, and the newest among equals.
@@ -76,3 +81,7 @@ class BestFirst(DepthFirst):
     def bound(self) -> float:
         others = [self._heap[0][0] if self._heap else math.inf, self._dive.bound if self._dive else math.inf]
         return min(super().bound, *others)
+
+    @property
+    def next_bound(self) -> float:
+        return self._heap[0][0] if self._heap and not self._stack else math.inf

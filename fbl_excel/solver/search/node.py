@@ -46,6 +46,11 @@ class Node:
     # The plan LP's solution, as its nonzeros. Without one the LP was unbounded or failed, and `ray` may guide.
     solution: tuple[Ints, Floats] | None = None
     ray: Floats | None = None
+    # For each pair, a bound on the plans in which it is tight.
+    if_tight: Floats | None = None
+    multiplier_basis: Any = None
+    # True while the node has only such a bound, and its own LP is still to be solved.
+    waiting: bool = False
     # The pair whose multiplier was just set to 0, and the duality gap before that.
     zeroed: tuple[int, float] | None = None
 
@@ -62,6 +67,8 @@ class Node:
             self.basis,
             self.solution,
             self.ray,
+            self.if_tight,
+            self.multiplier_basis,
         )
 
     def with_zero(self, pair: int) -> "Node":
@@ -90,5 +97,6 @@ class Node:
     @property
     def bytes(self) -> int:
         """A generous estimate of what this node keeps alive."""
-        arrays = [self.zero, self.tight, *self.box, *self.cuts, *(self.solution or ()), *self.notes.values(), self.ray]
-        return 1200 + len(self.tight) + sum(array.nbytes + 120 for array in arrays if array is not None)
+        arrays = [self.zero, self.tight, *self.box, *self.cuts, *(self.solution or ()), *self.notes.values()]
+        arrays += [self.ray, self.if_tight]
+        return 1400 + 2 * len(self.tight) + sum(array.nbytes + 120 for array in arrays if array is not None)

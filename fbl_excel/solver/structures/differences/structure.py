@@ -17,7 +17,8 @@ from fbl_excel.solver.structures.differences.zones import View, Zone, rooms
 # The dials are split while their range leaves the best split of prices under this share of its score.
 BLUR = 0.6
 ROOMY = 2.0
-FINEST_DIAL = 1e-3
+# The shortest edge that is split with one dial, and with more: a tie runs along a whole line of their range.
+FINEST_DIALS = (1e-3, 0.9)
 # With this many demands in a block, nodes are dear enough for more cuts and for a search of the prices to pay.
 LARGE = 120
 
@@ -116,7 +117,7 @@ class Differences(Structure):
         """Cut the dials' range across its longest edge."""
         most, corners = node.notes[self]
         lengths = np.abs(corners[:, None] - corners).sum(axis=2)
-        if lengths.max() < FINEST_DIAL:
+        if lengths.max() < FINEST_DIALS[len(corners) > 2]:
             return None
         ends = divmod(int(lengths.argmax()), len(corners))
         children = [node.child("price up"), node.child("price down")]

@@ -1,0 +1,68 @@
+"""For every pair at once, the least that making it tight adds to the plan LP's value (Driebeek 1966).
+
+At an optimal basis, both the cost and each slack are linear in how far the nonbasic variables leave their bounds, and
+no such move lowers the cost. So using up a slack costs at least the slack times the cheapest rate at which any one
+move shrinks it. If none does, the pair cannot be tight.
+"""
+
+import numpy as np
+
+from fbl_excel.arrays import Floats
+from fbl_excel.solver.crisp.scaling import is_wide
+from fbl_excel.solver.lp.pairs import Pairs
+from fbl_excel.solver.lp.plan_lp import PlanLp
+
+MOST_ENTRIES = 400_000
+# A basis whose inverse has a larger entry than this is not trusted.
+LARGEST_INVERSE = 1e5
+NOISE = 1e-10
+# A pair that cannot be tight has a penalty above this.
+IMPOSSIBLE = 1e50
+
+
+class Penalties:
+    """Dense arithmetic, so for problems of up to `MOST_ENTRIES` rows times columns."""
+
+    def __init__(self, pairs: Pairs) -> None:
+        problem = pairs.problem
+        self._pairs, matrix = pairs, problem.matrix
+        self._matrix = np.zeros(matrix.shape)
+        self._matrix[matrix.row, matrix.column] = matrix.value
+        each = np.eye(matrix.shape[1])
+        # How each slack shrinks as the variables grow, and then how the cost grows.
+        self._rates = np.concatenate([self._matrix[pairs.rows], -each[pairs.mins], each[pairs.maxes], [problem.cost]])
+
+    @staticmethod
+    def suit(pairs: Pairs) -> bool:
+        height, width = pairs.problem.matrix.shape
+        return pairs.count > 0 and (height + pairs.count) * width <= MOST_ENTRIES and not is_wide(pairs.problem)
+
+    def of(self, lp: PlanLp, plan: Floats) -> Floats | None:
+        """Straight after an optimal solve with no cuts."""
+        basic = lp.basic()
+        if basic is None:
+            return None
+        height, width = self._matrix.shape
+        outside = np.ones(height + width, dtype=bool)
+        outside[basic + height] = False
+        held = outside[height - 1 :: -1][:height]
+        inside = basic[basic >= 0]
+        # A move is a column leaving its bound, or a row leaving its limit.
+        at_lower, at_upper = plan <= lp.lower, plan >= lp.upper
+        columns = (outside[height:] & (lp.lower < lp.upper)).nonzero()[0]
+        if not (at_lower | at_upper)[columns].all():
+            return None
+        active = self._matrix[held]
+        try:
+            inverse = np.linalg.inv(active[:, inside])
+        except np.linalg.LinAlgError:
+            return None
+        if np.abs(inverse).max(initial=0) > LARGEST_INVERSE:
+            return None
+        through = self._rates[:, inside] @ inverse
+        by_column = (self._rates[:, columns] - through @ active[:, columns]) * np.where(at_upper[columns], -1.0, 1.0)
+        moves = np.concatenate([by_column, -through[:, lp.loose[held]]], axis=1)
+        if moves[-1].min(initial=0) < -1e-7:
+            return None
+        speed = (moves[:-1] * (moves[:-1] > NOISE) / np.maximum(moves[-1] - 1e-8, 1e-100)).max(axis=1, initial=0)
+        return np.maximum(self._pairs.slack(plan) - 1e-7, 0.0) * (1 - 1e-6) / np.maximum(speed, 1e-100)

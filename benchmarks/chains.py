@@ -61,7 +61,9 @@ def chain(
         for d in range(depots)
     ]
     for p in range(2 * (periods > 1)):
-        places_of_stock.append(Depot(f"P{p + 1}", round(0.65 * total), triangle(rng, rng.uniform(12, 20)), is_plant=True))
+        places_of_stock.append(
+            Depot(f"P{p + 1}", round(0.65 * total), triangle(rng, rng.uniform(12, 20)), is_plant=True)
+        )
         lanes += [Lane(f"P{p + 1}", f"D{d + 1}", triangle(rng, rng.uniform(5, 25)), None) for d in range(depots)]
     wanted = [
         Customer(f"C{c + 1}", triangle(rng, round(demands[c, g, t])), f"G{g + 1}", f"Q{t + 1}")

@@ -1,69 +1,66 @@
-"""What each idea in the adaptive search pays: the time and nodes without it, over the time and nodes with it."""
+"""What each idea in the adaptive search pays: the time without it, over the time with it."""
 
-import math
 import statistics
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
-from functools import partial
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.families import GROWTH, SPEED, capped_network
+from benchmarks.chains import CHAINS
+from benchmarks.families import SPEED
 from fbl_excel import Model, Settings, solve
-from fbl_excel.solver.lp.plan_lp import NO_CUTS, PlanLp
-from fbl_excel.solver.lp.warm import Lp
+from fbl_excel.solver.lp.cuts import NO_CUTS
 
-TIME_LIMIT = 5.0
-HARD = ("matrix 80+80", "capped 5x35", "network 10x100")
-SEEDS = (1, 2, 3, 4)
+TIME_LIMIT = 3.0
+SEEDS = (1, 2, 3)
 GROUPS: dict[str, list[Callable[[int], Model]]] = {
     "matrices": [SPEED[name] for name in ("triangles", "breakpoints", "coupled")],
-    "networks": [SPEED[name] for name in ("network", "wide", "opening")],
-    "capped": [partial(capped_network, 4, customers) for customers in (14, 18)],
-}
-_SOLVE, _RESUME, _IN = Lp.solve, PlanLp.resume, "fbl_excel.solver"
-WITHOUT: dict[str, AbstractContextManager[Any]] = {
-    "dropping dominated rows": patch(f"{_IN}.crisp.undominated", lambda block, signed: np.ones(len(block), bool)),
-    "pseudo-costs": patch(f"{_IN}.branching.PairChoice.choose", lambda _, broken, u, g: int((u * g * broken).argmax())),
-    "plans from multipliers": patch(f"{_IN}.heuristics.Completion.complete", lambda *_: None),
-    "conflict cuts": patch(f"{_IN}.adaptive.conflict_cuts", lambda *_: NO_CUTS),
-    "price splits": patch(f"{_IN}.adaptive.choose_price_split", lambda *_: None),
-    "stored bases": patch.object(PlanLp, "resume", lambda lp, cuts, basis: _RESUME(lp, cuts, None)),
-    "the objective cut-off": patch.object(Lp, "solve", lambda lp, cutoff=math.inf: _SOLVE(lp)),
+    "uneven use": [SPEED[name] for name in ("network", "wide", "opening")],
+    "chains": [CHAINS[name] for name in ("small lanes", "few open", "fleet", "seasons")],
 }
 
 
-def cost(model: Model) -> tuple[float, int]:
-    start = time.process_time()
-    nodes = solve(model).nodes
-    return time.process_time() - start, nodes
+def without(*targets: str, giving: object = None) -> list[AbstractContextManager[Any]]:
+    return [patch(f"fbl_excel.solver.{target}", lambda *_: giving) for target in targets]
+
+
+_DIFFERENCES, _RATIOS = "structures.differences.structure.Differences", "structures.ratios.structure.Ratios"
+IDEAS: dict[str, list[AbstractContextManager[Any]]] = {
+    "dropping dominated rows": [
+        patch("fbl_excel.solver.crisp.problem.undominated", lambda block, signed: np.ones(len(block), bool))
+    ],
+    "penalties": without("lp.penalties.Penalties.suit", giving=False),
+    "plans from multipliers": without("search.heuristics.Completion.complete"),
+    "cuts": without(f"{_DIFFERENCES}.separate", f"{_RATIOS}.separate", giving=NO_CUTS),
+    "splits of prices": without(f"{_DIFFERENCES}.branch", f"{_RATIOS}.branch"),
+    "any structure": [patch("fbl_excel.solver.refine.KNOWN", [])],
+}
+
+
+def seconds(model: Model, *removals: AbstractContextManager[Any]) -> float:
+    with ExitStack() as stack:
+        for removal in removals:
+            stack.enter_context(removal)
+        start = time.process_time()
+        solve(model)
+        return time.process_time() - start
 
 
 def main() -> None:
     settings = Settings(time_limit=TIME_LIMIT)
+    groups = [
+        [replace(make(seed), settings=settings) for make in makers for seed in SEEDS] for makers in GROUPS.values()
+    ]
+    wholes = [statistics.geometric_mean(map(seconds, models)) for models in groups]
     print(f"A run ends at {TIME_LIMIT:g} s, so large ratios are understated.")
-    print(f"{'without':26}", *(f"{f'{group}: time, nodes':>23}" for group in GROUPS))
-    for idea, removal in WITHOUT.items():
-        means = []
-        for makers in GROUPS.values():
-            ratios = []
-            for model in (replace(make(seed), settings=settings) for make in makers for seed in SEEDS):
-                whole = cost(model)
-                with removal:
-                    reduced = cost(model)
-                ratios.append((reduced[0] / whole[0], reduced[1] / whole[1]))
-            means += [statistics.geometric_mean(column) for column in zip(*ratios, strict=True)]
-        print(f"{idea:26}", *(f"{mean:11.2f}" for mean in means), flush=True)
-
-    # Dives are not there for speed, but for the plan that a stopped search leaves.
-    for model in (replace(GROWTH[name](1), settings=settings) for name in HARD):
-        diving = solve(model).gap
-        with patch(f"{_IN}.frontier.BETWEEN_DIVES", 10**12):
-            print(f"gap at the time limit with dives {diving:.1%}, without {solve(model).gap:.1%}")
+    print(f"{'without':26}", *(f"{group:>11}" for group in GROUPS))
+    for idea, removals in IDEAS.items():
+        means = [statistics.geometric_mean(seconds(model, *removals) for model in models) for models in groups]
+        print(f"{idea:26}", *(f"{mean / whole:11.1f}" for mean, whole in zip(means, wholes, strict=True)), flush=True)
 
 
 if __name__ == "__main__":

@@ -8,12 +8,14 @@ import math
 import multiprocessing
 import statistics
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.chains import CHAINS, LARGE
 from benchmarks.families import GROWTH, SPEED
 from benchmarks.memory import peak_megabytes
 from benchmarks.scip import Run, solve_with_scip
@@ -21,6 +23,7 @@ from fbl_excel import Model, read_model, solve
 from fbl_excel.solver.refine import crisp_equivalent
 
 SOLVERS = ("adaptive", "classic", "scip")
+SETS = {"chains": CHAINS, "speed": SPEED, "growth": GROWTH, "large": LARGE}
 
 
 class Timed(NamedTuple):
@@ -56,10 +59,10 @@ def median_run(model: Model, solver: str, time_limit: float, repeats: int) -> Ti
     return sorted(runs, key=lambda found: found.run.seconds)[len(runs) // 2]
 
 
-def models(folders: list[Path], growth: bool, seeds: int) -> Iterator[tuple[str, Model]]:
+def models(folders: list[Path], sets: list[str], seeds: int) -> Iterator[tuple[str, Model]]:
     for folder in folders:
         yield from ((path.stem, read_model(path)) for path in sorted(folder.glob("*.xlsx")))
-    for family, make in ({} if folders else GROWTH if growth else SPEED).items():
+    for family, make in (item for name in ([] if folders else sets) for item in SETS[name].items()):
         yield from ((f"{family} #{seed}", make(seed)) for seed in range(1, seeds + 1))
 
 
@@ -73,7 +76,7 @@ def agree(runs: list[Timed]) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.search", description=__doc__)
     parser.add_argument("folders", nargs="*", type=Path, help="folders of workbooks, instead of the generated models")
-    parser.add_argument("--growth", action="store_true", help="generated models of growing size")
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=["chains", "speed"])
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--repeats", type=int, default=3, help="the median is reported")
@@ -81,19 +84,24 @@ def main() -> int:
     options = parser.parse_args()
 
     print(f"{'':20}", *(f"| {solver:44}" for solver in options.solvers), "| SCIP / adaptive")
-    ratios, disagreements = [], 0
-    for name, model in models(options.folders, options.growth, options.seeds):
+    ratios: dict[str, list[float]] = defaultdict(list)
+    disagreements = 0
+    for name, model in models(options.folders, options.sets, options.seeds):
         runs = {solver: median_run(model, solver, options.time_limit, options.repeats) for solver in options.solvers}
         verdict = ""
         if "scip" in runs and "adaptive" in runs and runs["adaptive"].run.finished:
-            ratios.append(runs["scip"].run.seconds / runs["adaptive"].run.seconds)
-            verdict = f"{'' if runs['scip'].run.finished else 'over '}{ratios[-1]:.1f}"
+            ratio = runs["scip"].run.seconds / runs["adaptive"].run.seconds
+            for family in {name.split(" #")[0] if " #" in name else "all", "all"}:
+                ratios[family].append(ratio)
+            verdict = f"{'' if runs['scip'].run.finished else 'over '}{ratio:.1f}"
         if not agree(list(runs.values())):
             verdict += f" OPTIMA DIFFER: {[found.run.objective for found in runs.values()]}"
             disagreements += 1
         print(f"{name:20}", *(f"| {found}" for found in runs.values()), f"| {verdict}", flush=True)
-    if ratios:
-        print(f"SCIP / adaptive: geometric mean {statistics.geometric_mean(ratios):.1f}, least {min(ratios):.1f}")
+    for family, found in sorted(ratios.items()):
+        print(
+            f"SCIP / adaptive, {family}: geometric mean {statistics.geometric_mean(found):.1f}, least {min(found):.1f}"
+        )
     print(f"{disagreements} disagreements")
     return 1 if disagreements else 0
 

@@ -1,6 +1,7 @@
 """Search a model, and check what is found."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from fbl_excel.solver.search.tree import Ending
 from fbl_excel.wording import listing, number, quoted
 
 DIAGNOSIS_SECONDS = (1.0, 15.0)
+THREADED_VARIABLES = 100
 NUMERICAL = (
     "The search ran into numerical trouble. Look for numbers that differ by many orders of magnitude in one row, "
     "such as a huge stand-in for 'no limit'."
@@ -45,9 +47,19 @@ def search(
     refinement = Refinement(model, clock, hint, near)
     if progress:
         clock.on_tick = lambda: progress(_progress(refinement))
-    result, passed = _conclude(refinement, *refinement.run(), diagnose)
+    with _one_thread(model):
+        result, passed = _conclude(refinement, *refinement.run(), diagnose)
     clock.on_tick = None
     return replace(result, seconds=clock.elapsed), passed
+
+
+def _one_thread(model: Model) -> AbstractContextManager[object]:
+    """BLAS's threads gain nothing on arrays of this size, and spin on the other cores between calls."""
+    if len(model.variables) < THREADED_VARIABLES:
+        return nullcontext()
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
 
 
 class Passed(NamedTuple):

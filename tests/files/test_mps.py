@@ -4,7 +4,7 @@ import math
 import highspy
 import pytest
 
-from fbl_excel import read_model, solve
+from fbl_excel import InputError, read_model, solve
 from tests.files.package_rules import assert_sound
 from tests.workbooks import EXAMPLES, study
 
@@ -75,7 +75,7 @@ def test_ranges_bounds_and_senses(tmp_path):
     ("mps", "aux", "words"),
     [
         (MPS, BY_NAME + "@OBJESENSE MAX", 'line 8: "@OBJESENSE" is an unknown keyword'),
-        (MPS, BY_INDEX + "IC 1", '"IC" is an unknown keyword'),
+        (MPS, BY_INDEX + "IX 1", '"IX" is an unknown keyword'),
         (MPS, BY_INDEX.replace("M 4", "M 5"), "announces 5 rows but lists 4"),
         (MPS, BY_INDEX.replace("LR 3", "LR 9"), '"9" is not a row'),
         (MPS, BY_INDEX.replace("LO -1", ""), "1 columns but 0 costs"),
@@ -118,3 +118,45 @@ def test_export_then_import_keeps_the_optimum(tmp_path, cli, path, dialect):
     highs.run()
     turn = 1 if model.leader.sense == "min" else -1
     assert turn * highs.getObjectiveValue() == pytest.approx(ours._detail.meaning.central, rel=1e-4)
+
+
+# Of the items worth 6, 5 and 4, two fit. Blocking them costs 3, 2 and 2.
+KNAPSACK = """NAME k
+ROWS
+ N worth
+ L room
+COLUMNS
+ a worth -6 room 1
+ b worth -5 room 1
+ c worth -4 room 1
+RHS
+ rhs room 2
+BOUNDS
+ UP bnd a 1
+ UP bnd b 1
+ UP bnd c 1
+ENDATA
+"""
+BLOCKING = "N 3 M 4 LC 3 LC 4 LC 5 LR 1 LR 2 LR 3 LR 4 LO -6 LO -5 LO -4 OS 1 IC 3 IC 2 IC 2 IB {}"
+
+
+@pytest.mark.parametrize(("budget", "worth", "blocked"), [(1, 11, ""), (3, 9, "a"), (4, 6, "bc"), (5, 4, "ab")])
+def test_the_interdiction_dialect(tmp_path, budget, worth, blocked):
+    result = solve(read_model(pair(tmp_path, KNAPSACK, BLOCKING.format(budget))))
+    assert result.leader.expected == pytest.approx(worth)
+    assert "".join(item for item in "abc" if result.variables[f"Block {item}"]) == blocked
+
+
+@pytest.mark.parametrize(
+    ("mps", "aux", "words"),
+    [
+        (KNAPSACK.replace(" UP bnd b 1\n", ""), BLOCKING.format(3), 'not so for "b"'),
+        (KNAPSACK, BLOCKING.format(3).replace("IC 3 ", ""), "2 IC for 3 columns"),
+        (KNAPSACK, BLOCKING.replace("IB {}", ""), "give IB"),
+        (KNAPSACK, BLOCKING.format(3).replace("LR 4", "LR 0"), "rows 1 to 4"),
+    ],
+    ids=["no bound", "a cost short", "no budget", "other rows"],
+)
+def test_a_faulty_interdiction_is_refused(tmp_path, mps, aux, words):
+    with pytest.raises(InputError, match=words):
+        read_model(pair(tmp_path, mps, aux))

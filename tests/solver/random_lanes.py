@@ -6,19 +6,21 @@ import numpy as np
 
 from fbl_excel import Constraint, Model, Player, Settings, Variable
 
+FEATURES = ["twins", "small", "minimums", "free", "equal", "own", "products", "shared"]
+FEATURES += ["fleets", "spot", "opening", "rival", "profit", "units", "fixed"]
+
 
 def awkward_network(seed, depots=3, customers=5):
     """Each feature is there in some seeds, and the number of each seed's features varies too."""
     rng = np.random.default_rng(seed)
     density = rng.uniform(0.1, 0.5)
-    kinds = "twins small minimums free equal own products shared fleets spot opening rival profit units fixed".split()
-    has = {kind for kind in kinds if rng.random() < density}
+    has = {kind for kind in FEATURES if rng.random() < density}
 
     def sometimes(kind, share=0.3):
         return kind in has and rng.random() < share
 
     variables, goal, hauls, rows, limits = [], {}, {}, [], []
-    products = "AB"[: 1 + ("products" in has)]
+    products = "AB"[: 1 + bool({"products", "shared"} & has)]
     customers = customers - len(products) + 1
     bulk = {(c, g): int(rng.integers(1, 4)) if "units" in has else 1 for c in range(customers) for g in products}
     demands = {key: int(rng.integers(2, 7)) for key in bulk}

@@ -61,7 +61,7 @@ def test_cuts_and_price_splits_agree_with_the_plain_search_on_larger_networks(se
     model = network_model(seed, 3 + seed % 2, 7)
     result, rescaled = solve(model), in_other_units(model, seed)
     also = solve(rescaled[0])
-    monkeypatch.setattr("fbl_excel.solver.search.adaptive.find_lanes", lambda pairs: None)
+    monkeypatch.setattr("fbl_excel.solver.refine.KNOWN", [])
     plain = solve(model)
     assert_agrees(result, plain.leader and plain.leader.expected)
     assert_agrees(also, plain.leader and plain.leader.expected, rescaled[1])

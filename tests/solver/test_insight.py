@@ -13,6 +13,7 @@ from fbl_excel import Constraint, FuzzyNumber, Model, Player, Settings, Variable
 from fbl_excel.model.fuzzy import source
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.explain import worth
+from fbl_excel.solver.explain.corners import Corners
 from fbl_excel.solver.explain.days import Days
 from fbl_excel.solver.explain.variants import eased, fixed
 from tests.solver.random_models import matrix_model, network_model
@@ -144,3 +145,21 @@ def test_a_mend_allows_for_the_followers_reply():
     variables = [Variable("x", "Leader"), Variable("y", "Follower")]
     model = Model(variables, Player("min", {"x": 1}, rules), {"Follower": follower}, Settings(follower_obeys=False))
     assert [(limit.role.subject, amount) for limit, amount in solve(model)._detail.insight.mend] == [("Budget", 2)]
+
+
+def test_trying_every_corner_gives_the_equilibrium_that_the_tree_finds(monkeypatch):
+    rng, tried, best = np.random.default_rng(0), [], Corners.best
+    monkeypatch.setattr(Corners, "best", lambda *args: tried.append(best(*args)))
+    compared = 0
+    for seed in range(250):
+        model = matrix_model(seed, followers=2, follower_obeys=bool(seed % 2))
+        days = Days(model, rng.uniform(0, 2, len(model.variables)), Clock(60))
+        for drawn in days.numbers.quantiles(rng.random((3, len(days.sources)))):
+            tried.clear()
+            value = days.reply(drawn).value
+            if tried and tried[0] is not None:
+                with monkeypatch.context() as patch:
+                    patch.setattr(Corners, "best", best)
+                    assert days.reply(drawn).value == pytest.approx(value, rel=1e-6, abs=1e-6), seed
+                compared += 1
+    assert compared > 60

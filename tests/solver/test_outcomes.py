@@ -11,8 +11,11 @@ from benchmarks.families import matrix, network
 from fbl_excel import Constraint, Model, Player, Settings, Variable, solve
 from fbl_excel.solver import refine, repair
 from fbl_excel.solver.audit.check import Audit
+from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.crisp.scaling import scaled
 from fbl_excel.solver.lp.warm import Lp, Outcome
 from fbl_excel.solver.search import log
+from fbl_excel.solver.search.adaptive import AdaptiveTree
 
 X, Y = Variable("x", "Leader", upper=10), Variable("y", "Carrier")
 AT_LEAST_2X = Constraint("Pace", {"y": 1, "x": -2}, ">=", 0)
@@ -195,3 +198,22 @@ def test_the_same_input_gives_the_same_plan_and_a_capped_log_keeps_every_incumbe
     found = [[e for e in result._detail.log.entries if e.outcome == "new incumbent"] for result in (whole, capped)]
     assert found[0] == found[1]
     assert capped._detail.log.omitted >= capped.nodes - 2 > 0
+
+
+def test_a_first_plan_comes_early_where_few_whole_numbers_suit_the_leaders_rows():
+    rng = np.random.default_rng(2)
+    variables = [Variable(f"x{k}", "Leader", upper=10, kind="integer") for k in range(40)]
+    variables += [Variable(f"y{k}", "Follower") for k in range(40)]
+
+    def player(least):
+        terms = [{v.name: int(rng.integers(0, 11)) for v in variables} for _ in range(20)]
+        rows = [
+            Constraint(f"{least} {k}", row, "<=", int(rng.integers(least, least + 100))) for k, row in enumerate(terms)
+        ]
+        return Player("min", {v.name: int(rng.integers(-50, 51)) for v in variables}, rows)
+
+    model = Model(variables, player(30), {"Follower": player(10)}, Settings(follower_obeys=False))
+    tree = AdaptiveTree(scaled(refine.crisp_equivalent(model)[0]), 1e-6, Clock(60), log.Log(), ())
+    tree.run(5)
+    audit, plan = Audit(model), tree.incumbents[0] * tree.problem.unit
+    assert not list(audit.faults(plan, audit.slacks(plan)))

@@ -1,5 +1,7 @@
 """Presolve, zones and cuts, each against what it claims."""
 
+from itertools import chain
+
 import numpy as np
 from scipy.optimize import linprog
 
@@ -7,13 +9,15 @@ from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.presolve import undominated
 from fbl_excel.solver.crisp.scaling import scaled
 from fbl_excel.solver.lp.pairs import MultiplierLp, Pairs
+from fbl_excel.solver.lp.penalties import Penalties
 from fbl_excel.solver.lp.plan_lp import PlanLp
 from fbl_excel.solver.lp.warm import Outcome
 from fbl_excel.solver.refine import crisp_equivalent
 from fbl_excel.solver.structures.ratios import zones
 from fbl_excel.solver.structures.ratios.cuts import conflict_cuts
 from fbl_excel.solver.structures.ratios.lanes import find_lanes
-from tests.solver.random_models import in_other_units, network_model
+from tests.solver.random_lanes import awkward_network
+from tests.solver.random_models import in_other_units, matrix_model, network_model
 
 
 def test_dropped_rows_follow_from_the_kept_ones():
@@ -71,3 +75,20 @@ def test_no_cut_or_split_loses_a_plan_with_an_optimal_reply():
             )
             checked += sum(map(len, totals))
     assert checked > 1000
+
+
+def test_no_penalty_is_above_what_making_its_pair_tight_adds():
+    exact = 0
+    for model in chain(map(matrix_model, range(80)), map(awkward_network, range(15))):
+        pairs = Pairs(scaled(crisp_equivalent(model)[0]))
+        box = (pairs.problem.lower[pairs.problem.integer], pairs.problem.upper[pairs.problem.integer])
+        lp = PlanLp(pairs, Clock(60))
+        lp.restrict(pairs.always_tight, box)
+        if lp.solve() is not Outcome.OPTIMAL or (added := Penalties(pairs).of(lp, lp.plan)) is None:
+            continue
+        for pair, bound in enumerate(lp.value + added):
+            lp.restrict(pairs.always_tight | (np.arange(pairs.count) == pair), box)
+            if lp.solve() is Outcome.OPTIMAL:
+                assert bound <= lp.value + 1e-9
+                exact += added[pair] > 1e-3 and bound > lp.value - 1e-4
+    assert exact > 50

@@ -4,7 +4,8 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from fbl_excel.errors import InputError, Problem
-from fbl_excel.files.mps.mps_file import Mps, mps_number
+from fbl_excel.files.mps.interdiction import enlarge
+from fbl_excel.files.mps.mps_file import Mps, MpsRow, mps_number
 from fbl_excel.model.fuzzy import LARGEST
 from fbl_excel.reading.names import did_you_mean
 from fbl_excel.wording import quoted
@@ -12,7 +13,21 @@ from fbl_excel.wording import quoted
 _COUNTS = {"N": "columns", "@NUMVARS": "columns", "M": "rows", "@NUMCONSTRS": "rows", "@NUMCONSTR": "rows"}
 _ROW_LISTS = ("@CONSTRSBEGIN", "@CONSTRBEGIN", "@CONSTSBEGIN")
 _ENDS = ("@VARSEND", "@CONSTRSEND", "@CONSTREND", "@CONSTSEND")
-_KEYWORDS = (*_COUNTS, *_ROW_LISTS, *_ENDS, "@VARSBEGIN", "@NAME", "@MPS", "@OBJSENSE", "LC", "LR", "LO", "OS")
+_KEYWORDS = (
+    *_COUNTS,
+    *_ROW_LISTS,
+    *_ENDS,
+    "@VARSBEGIN",
+    "@NAME",
+    "@MPS",
+    "@OBJSENSE",
+    "LC",
+    "LR",
+    "LO",
+    "OS",
+    "IC",
+    "IB",
+)
 _SENSES = {"1": False, "-1": True, "MIN": False, "MAX": True}
 
 
@@ -25,11 +40,17 @@ class Aux:
 
 
 def parse_aux(text: str, source: str, mps: Mps) -> Aux:
-    return _Parser(text, source, mps).parse()
+    """In the interdiction dialect, `mps` is enlarged to the whole problem."""
+    words = set(text.split())
+    # A column or a row may have either name.
+    blocks = "@VARSBEGIN" not in words and bool(words & {"IC", "IB", "ic", "ib"} - {*mps.columns, *mps.rows})
+    return _Parser(text, source, mps, enlarge(mps, source) if blocks else None).parse()
 
 
 class _Parser:
-    def __init__(self, text: str, source: str, mps: Mps) -> None:
+    def __init__(self, text: str, source: str, mps: Mps, budget: MpsRow | None) -> None:
+        self._budget = budget
+        self._blocking: list[float] = []
         self._tokens = deque(
             (word, number) for number, line in enumerate(text.splitlines(), 1) for word in line.split()
         )
@@ -52,6 +73,10 @@ class _Parser:
                 aux.rows.append(self._name("row", by_index=True))
             elif keyword == "LO":
                 aux.costs.append(self._number())
+            elif keyword == "IC" and self._budget:
+                self._blocking.append(self._number())
+            elif keyword == "IB" and self._budget:
+                self._budget.limit = self._number()
             elif keyword in ("OS", "@OBJSENSE"):
                 if (sense := self._next().upper().removesuffix(".0")) not in _SENSES:
                     self._refuse(f"{quoted(sense)} is not a sense; use 1 or MIN, or -1 or MAX")
@@ -73,6 +98,8 @@ class _Parser:
         self._line = 0
         if not self._problems:
             self._check_counts(aux, counts)
+        if self._budget and not self._problems:
+            self._fill(self._budget, aux)
         if self._problems:
             raise InputError(self._problems)
         return aux
@@ -91,6 +118,20 @@ class _Parser:
                 )
         if len(aux.costs) != len(aux.columns):
             self._refuse(f"it lists {len(aux.columns)} columns but {len(aux.costs)} costs; give one LO for each LC")
+
+    def _fill(self, budget: MpsRow, aux: Aux) -> None:
+        names = self._names["column"]
+        blocks, columns = names[: len(names) // 2], names[len(names) // 2 :]
+        if len(self._blocking) != len(blocks):
+            self._refuse(f"it has {len(self._blocking)} IC for {len(blocks)} columns; give one for each column")
+        if budget.limit is None:
+            self._refuse("the budget for blocking is missing; give IB")
+        if set(aux.columns) != set(columns) or set(aux.rows) != set(self._names["row"][1:]):
+            self._refuse(
+                f"with IC and IB, the follower has columns {len(blocks)} to {len(names) - 1} and rows 1 to "
+                f"{len(self._names['row']) - 1}; list those under LC and LR"
+            )
+        budget.terms = dict(zip(blocks, self._blocking, strict=False))
 
     def _refuse(self, message: str) -> None:
         self._problems.append(Problem(message, f"{self._source}, line {self._line}" if self._line else self._source))

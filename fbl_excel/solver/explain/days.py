@@ -12,6 +12,7 @@ from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp, Family, Origin
 from fbl_excel.solver.crisp.scaling import scaled
 from fbl_excel.solver.crisp.sparse import Sparse
+from fbl_excel.solver.explain.corners import Corners
 from fbl_excel.solver.explain.variants import middles
 from fbl_excel.solver.lp.warm import TINY, Lp, Outcome
 from fbl_excel.solver.search.adaptive import AdaptiveTree
@@ -52,6 +53,7 @@ class Days:
         self._lay_out()
         self._base = self._problem(self._values(self.likely))
         self._is_tied = self._base.are_tied()
+        self._corners = Corners(self._base) if self._is_tied and len(self._columns) < 100 else None
         self._respected = np.any(
             [np.zeros(len(self.rows), bool), *map(self._base.rows_of, self._base.followers)], axis=0
         )
@@ -196,7 +198,10 @@ class Days:
         return Day(None, rows[~self._respected[rows]])
 
     def _equilibrium(self, day: Crisp) -> Day:
-        """Tied followers need the search."""
+        """Tied followers need a search."""
+        self._clock.check()
+        if self._corners and self._corners.suit and (value := self._corners.best(day)) is not None:
+            return Day(value)
         tree = AdaptiveTree(day, 1e-7, self._clock, Log(), ())
         if tree.run() is Ending.SOLVED:
             return Day(tree.best)

@@ -63,6 +63,14 @@ class Pairs:
             np.concatenate([-(self.problem.matrix @ ray)[self.rows], ray[self.mins], -ray[self.maxes]]), 0
         )
 
+    def gradient(self, multipliers: Floats) -> Floats:
+        """How Σ u·g changes with each variable."""
+        matrix, by_row = self.problem.matrix, np.bincount(self.rows, multipliers[self.of_rows], len(self.problem.limit))
+        gradient = -np.bincount(matrix.column, matrix.value * by_row[matrix.row], matrix.shape[1]).astype(float)
+        gradient[self.mins] += multipliers[self.of_mins]
+        gradient[self.maxes] -= multipliers[self.of_maxes]
+        return gradient
+
     def name(self, pair: int) -> str:
         if pair < self.of_rows.stop:
             return str(self.problem.origins[self.rows[pair]])

@@ -1,5 +1,8 @@
 """Heuristics: plans found on the way, before the tree reaches them."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats
@@ -10,6 +13,9 @@ from fbl_excel.solver.search.tree import Tree
 
 LONGEST_WAIT = 20
 MOST_ROUNDINGS = 30
+# After this many roundings of one variable, all that are left are rounded at once.
+SINGLE_ROUNDINGS = 20
+MOST_TURNS = 8
 
 
 class Completion:
@@ -18,6 +24,7 @@ class Completion:
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
         self._wait = self._misses = 0
+        self._rng = np.random.default_rng(0)
 
     def due(self) -> bool:
         """Tries come less often while they find nothing."""
@@ -26,6 +33,8 @@ class Completion:
 
     def complete(self, node: Node, multipliers: Floats) -> None:
         found = self._best_on(node, multipliers > TINY, node.box)
+        if not found and (not self._tree.incumbents or self._misses >= LONGEST_WAIT):
+            found = self._alternate(node, multipliers)
         self._misses = 0 if found else self._misses + 1
         self._wait = min(self._misses, LONGEST_WAIT)
 
@@ -36,24 +45,53 @@ class Completion:
         if outcome is Outcome.OPTIMAL and self._best_on(node, multipliers > TINY, tree.integers.box):
             self._wait = self._misses = 0
 
-    def _best_on(self, node: Node, tight: Flags, box: Box) -> bool:
-        """Solve the face, fixing fractional integers one at a time."""
-        tree, integers = self._tree, self._tree.integers
-        lower, upper = (ends.copy() for ends in box)
-        if tree.solve_face(tight, (lower, upper)) is not Outcome.OPTIMAL:
-            return False
-        for step in range(MOST_ROUNDINGS + 1):
-            plan = tree.face_lp.plan
-            off = integers.fractions(plan)
-            if not off.any():
-                return tree.offer(plan, node)
-            counts = integers.counts(plan)
-            chosen = off > 0 if step >= MOST_ROUNDINGS - 1 else np.arange(len(off)) == off.argmax()
-            near = np.round(counts)
-            for whole in (near, near + np.sign(counts - near), np.ceil(counts)):
-                lower[chosen] = upper[chosen] = (whole / integers.unit)[chosen]
-                if tree.solve_face(tight, (lower, upper)) is Outcome.OPTIMAL:
-                    break
-            else:
+    def _alternate(self, node: Node, multipliers: Floats) -> bool:
+        """Put a growing penalty on Σ u·g, and solve for the plan and the multipliers in turn (Kleinert and Schmidt
+        2021). Where that reaches 0, the plan's reply is optimal. Each try jolts the costs anew, as turns can stall."""
+        tree, pairs, lp = self._tree, self._tree.pairs, self._tree.face_lp
+        cost, weight, free = tree.problem.cost, 0.5, np.zeros(pairs.count, dtype=bool)
+
+        def solve(box: Box) -> Outcome:
+            lp.restrict(pairs.always_tight, box)
+            return lp.solve()
+
+        for _ in range(MOST_TURNS):
+            gradient = pairs.gradient(multipliers)
+            penalty = gradient * weight * (np.abs(cost).sum() + TINY) / (np.abs(gradient).sum() + TINY)
+            lp.set_cost(cost + penalty * self._rng.uniform(0.8, 1.2, len(cost)) ** tree.problem.integer)
+            try:
+                plan = self._whole(solve, tree.integers.box)
+            finally:
+                lp.set_cost(cost)
+            if plan is None:
                 return False
+            outcome, multipliers = tree.multiplier_lp.solve(pairs.slack(plan), free)
+            if outcome is not Outcome.OPTIMAL:
+                return False
+            if self._best_on(node, multipliers > TINY, (tree.integers.rounded(plan),) * 2):
+                return True
+            weight *= 3
         return False
+
+    def _best_on(self, node: Node, tight: Flags, box: Box) -> bool:
+        plan = self._whole(partial(self._tree.solve_face, tight), box)
+        return plan is not None and self._tree.offer(plan, node)
+
+    def _whole(self, solve: Callable[[Box], Outcome], box: Box) -> Floats | None:
+        """A short depth-first search for whole numbers. Rounding up comes first: that uses up room, whereas what is
+        rounded down is often just made up by the next variable."""
+        integers, boxes = self._tree.integers, [box]
+        for step in range(MOST_ROUNDINGS):
+            if not boxes:
+                break
+            if solve(box := boxes.pop()) is not Outcome.OPTIMAL:
+                continue
+            plan = self._tree.face_lp.plan
+            off, counts = integers.fractions(plan), integers.counts(plan)
+            if not off.any():
+                return plan
+            if off.max() < 1e-6 or step >= SINGLE_ROUNDINGS:
+                boxes += [(whole(counts.round(6)) / integers.unit,) * 2 for whole in (np.floor, np.ceil)]
+            else:
+                boxes += integers.halves(box, plan, int(np.where(off > 1e-6, counts % 1, -1).argmax()))
+        return None

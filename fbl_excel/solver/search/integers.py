@@ -46,11 +46,15 @@ class Integers:
     def rounded(self, plan: Floats) -> Floats:
         return np.round(self.counts(plan)) / self.unit
 
+    def halves(self, box: Box, plan: Floats, which: int) -> list[Box]:
+        """The box below the present value, and the box above it."""
+        below = math.floor(self.counts(plan)[which])
+        lower, upper = box[0].copy(), box[1].copy()
+        upper[which], lower[which] = below / self.unit[which], (below + 1) / self.unit[which]
+        return [(box[0], upper), (lower, box[1])]
+
     def split(self, node: Node, plan: Floats, which: int) -> list[Node]:
-        """The child below the present value, and the child above it."""
         below = math.floor(self.counts(plan)[which])
         down, up = node.child(f"{self.name(which)} ≤ {below}"), node.child(f"{self.name(which)} ≥ {below + 1}")
-        lower, upper = node.box[0].copy(), node.box[1].copy()
-        upper[which], lower[which] = below / self.unit[which], (below + 1) / self.unit[which]
-        down.box, up.box = (node.box[0], upper), (lower, node.box[1])
+        down.box, up.box = self.halves(node.box, plan, which)
         return [down, up]

@@ -11,7 +11,7 @@ LEAST_VIOLATION = 0.02
 CUTS_PER_DEMAND = 2
 # Each demand is compared with a changing sample of about this many others.
 PARTNERS = 100
-_RIPPLE = 1 + 0.01 * np.random.default_rng(0).random((1024, 300),dtype=np.float32)
+_RIPPLE = 1 + 0.01 * np.random.default_rng(0).random((1024, 300), dtype=np.float32)
 
 
 def threshold_cuts(view: View, shares: Floats, live: Flags, turn: int) -> Cuts:
@@ -49,7 +49,7 @@ def _most_broken(view: View, shares: Floats, slot: Ints, demand: Ints, turn: int
     # least[corner, lane, c'] is that lane's lower limit against demand c', less a little for the shorter floats.
     low, value = (low - 1e-5).astype(np.float32), view.value.astype(np.float32).transpose(0, 2, 1)
     if len(runs) <= 1.5 * PARTNERS:
-        partners, starts, sample = demands, runs, slice(None)
+        partners, starts, sample = demands, runs, np.arange(len(run))
         least = back = low - value[:, :, demands].take(source, axis=1)
         their_run = run
     else:
@@ -100,18 +100,20 @@ def filling_cuts(view: View, shares: Floats, live: Flags, zero: Flags) -> Cuts:
     factors = dearer[:, slot, demand] * 1.0
     factors[slot, np.arange(len(slot))] = 1 - 1 / small[slot, demand]
     own = _cuts(lanes, factors, np.broadcast_to(demand, factors.shape), np.zeros(len(slot)))
-    return joined(own, _sharing_cuts(view, shares, dearer, taken, zero)) if SHARE else own
+    return joined(own, _sharing_cuts(lanes, room, shares, dearer, zero))
 
-SHARE=1
-def _sharing_cuts(view: View, shares: Floats, dearer: Flags, taken: Floats, zero: Flags) -> Cuts:
+
+def _sharing_cuts(lanes: Lanes, room: Floats, shares: Floats, dearer: Flags, zero: Flags) -> Cuts:
     """If all that can stop the small lane is a row that it shares, that row is then full. So the dearer lanes' shares
     add up to no more than 1 - u times the part of the row that is used."""
-    lanes = view.lanes
-    slot, pair, use, most, free = lanes.rooms
+    taken = (dearer * shares[:, None]).sum(axis=0)
+    slot, pair, use, _, free = lanes.rooms
     alone = np.bincount(slot, ~zero[pair])[slot] == 1
     shared = alone & ~zero[pair] & (np.bincount(pair)[pair] > 1) & (free > 1e-6)
-    scale = np.maximum(1 - view.room.take(slot), 1e-6) / np.where(shared, free, 1.0)
-    broken = np.flatnonzero(shared & (taken.take(slot) > scale * np.bincount(pair, use * shares.take(slot))[pair] + 0.01))
+    scale = np.maximum(1 - room.take(slot), 1e-6) / np.where(shared, free, 1.0)
+    broken = np.flatnonzero(
+        shared & (taken.take(slot) > scale * np.bincount(pair, use * shares.take(slot))[pair] + 0.01)
+    )
     if not len(broken):
         return NO_CUTS
     rival, demand = np.divmod(slot[broken], shares.shape[1])
@@ -120,7 +122,9 @@ def _sharing_cuts(view: View, shares: Floats, dearer: Flags, taken: Floats, zero
     cut, entry = np.nonzero(pair[broken, None] == pair)
     factors.reshape(len(broken), -1)[cut, slot[entry]] -= scale[broken[cut]] * use[entry]
     values = (factors * lanes.share).reshape(len(broken), -1)
-    return Cuts.of(values != 0, np.broadcast_to(lanes.column.ravel(), values.shape), values, values @ lanes.lower.ravel())
+    return Cuts.of(
+        values != 0, np.broadcast_to(lanes.column.ravel(), values.shape), values, values @ lanes.lower.ravel()
+    )
 
 
 def _cuts(lanes: Lanes, factors: Floats, demand: Ints, limits: Floats) -> Cuts:
@@ -128,4 +132,4 @@ def _cuts(lanes: Lanes, factors: Floats, demand: Ints, limits: Floats) -> Cuts:
     slot = np.arange(len(factors))[:, None] % len(lanes.real)
     values = factors * lanes.share[slot, demand]
     limits = limits + (values * lanes.lower[slot, demand]).sum(axis=0)
-    return joined(Cuts.of(values.T != 0, lanes.column[slot, demand].T, values.T, limits))
+    return Cuts.of(values.T != 0, lanes.column[slot, demand].T, values.T, limits)

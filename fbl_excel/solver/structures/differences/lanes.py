@@ -206,7 +206,9 @@ def _units(source: Ints, demand: Ints, use: Floats, count: int) -> tuple[Floats,
             of_demand[demand[onward]], block[demand[onward]] = use[onward] / of_source[source[onward]], number
             back = (block[demand] >= 0) & (block[source] < 0)
             of_source[source[back]], block[source[back]] = use[back] / of_demand[demand[back]], number
-    return (of_source, of_demand, block) if np.abs(of_source[source] * of_demand[demand] / use - 1).max() < 1e-12 else None
+    return (
+        (of_source, of_demand, block) if np.abs(of_source[source] * of_demand[demand] / use - 1).max() < 1e-12 else None
+    )
 
 
 def _padded(values: Ints, sizes: Ints) -> Ints:
@@ -242,7 +244,9 @@ def _implied_maxes(pairs: Pairs, rows: _Rows) -> Flags:
     return (np.bincount(matrix.column[binding], minlength=len(span)) > 0) & np.isfinite(span) & (span > 0)
 
 
-def _rooms(pairs: Pairs, rows: _Rows, entries: Ints, slot: Ints, share: Floats, bounded: Flags, implied: Flags) -> Rooms:
+def _rooms(
+    pairs: Pairs, rows: _Rows, entries: Ints, slot: Ints, share: Floats, bounded: Flags, implied: Flags
+) -> Rooms:
     problem, matrix = pairs.problem, pairs.matrix
     span = (problem.upper - problem.lower)[pairs.columns]
     loose = ~bounded[matrix.column] & (matrix.value > 0)
@@ -251,6 +255,6 @@ def _rooms(pairs: Pairs, rows: _Rows, entries: Ints, slot: Ints, share: Floats, 
     use = matrix.value[entries] / share[column]
     most = use * np.minimum(span * share, 1.0)[column] * bounded[column]
     small = np.flatnonzero((slot >= 0) & np.isfinite(span) & ~implied & (~bounded | (span * share <= 1 + 1e-6)))
-    of_rows = (slot[column], row, use, most, (rows.least - taken)[row])
-    of_maxes = (slot[small], _max_pairs(pairs, small), 1 / share[small], np.zeros(len(small)), span[small])
-    return Rooms(*map(np.concatenate, zip(of_rows, of_maxes, strict=True)))
+    of_rows = Rooms(slot[column], row, use, most, (rows.least - taken)[row])
+    of_maxes = Rooms(slot[small], _max_pairs(pairs, small), 1 / share[small], np.zeros(len(small)), span[small])
+    return Rooms._make(map(np.concatenate, zip(of_rows, of_maxes, strict=True)))

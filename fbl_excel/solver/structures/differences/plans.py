@@ -7,15 +7,17 @@ here has to be exact, because the tree makes a plan from the reply with its own 
 
 import numpy as np
 
-from fbl_excel.arrays import Flags, Floats, Ints
+from fbl_excel.arrays import Flags, Floats, Ints, union
 from fbl_excel.solver.lp.warm import Outcome
 from fbl_excel.solver.search.tree import Tree
 from fbl_excel.solver.structures.differences.lanes import Lanes
 
 # A unit too many at a source counts this many times a typical unit's cost.
 PENALTY = 1.5
-SHIFTS_PER_SOURCE = 15
-KICK=.3
+# A descent ends after this many shifts for each source have gained nothing.
+PATIENCE = 4
+JOLT = 0.3
+
 
 class PriceSearch:
     """Works on one block, and remembers its best prices between calls."""
@@ -31,7 +33,7 @@ class PriceSearch:
         self._cost = cost[:, own] + (marginal * unit)[self._source] * self._weight
         self._most = most / unit
         self._penalty = PENALTY * float(np.median(np.abs(self._cost / self._weight)[lanes.real[:, own]]))
-        self._sources = np.unique(self._source[lanes.real[:, own]])
+        self._sources = union(self._source[lanes.real[:, own]])
         self._rng = np.random.default_rng(block)
         self._best: tuple[float, Floats] | None = None
 
@@ -39,7 +41,7 @@ class PriceSearch:
         """Descend from these prices, and from the best so far after a jolt. Each demand's slot, if that is a gain."""
         starts = [start]
         if self._best:
-            jolt = self._rng.normal(0, KICK, len(start)) * (self._rng.random(len(start)) < 4 / len(start))
+            jolt = self._rng.normal(0, JOLT, len(start)) * (self._rng.random(len(start)) < 4 / len(start))
             starts.append(self._best[1] + jolt)
         value, prices = min(map(self._descend, starts), key=lambda found: found[0])
         if self._best and value >= self._best[0] - 1e-9 * abs(value):
@@ -49,7 +51,7 @@ class PriceSearch:
 
     def _descend(self, prices: Floats) -> tuple[float, Floats]:
         prices, value, idle = prices.copy(), np.inf, 0
-        for _ in range(10 * SHIFTS_PER_SOURCE * len(self._sources)):
+        for _ in range(40 * PATIENCE * len(self._sources)):
             self._clock.check()
             rates = self._rates + prices[self._source]
             group = self._group(rates, len(prices))
@@ -58,7 +60,7 @@ class PriceSearch:
             if found <= value:
                 value = found
                 prices[group] += shift
-            if idle > SHIFTS_PER_SOURCE * len(self._sources) / 4:
+            if idle > PATIENCE * len(self._sources):
                 break
         return value, prices
 

@@ -7,9 +7,6 @@ import numpy as np
 from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.structures.differences.zones import View
 
-FLOOR = 0.03
-CAP = 0.3
-POWER = 1.0
 
 class Split(NamedTuple):
     """In one child this source's price is at most `by` above the other's, and in the other child at least that."""
@@ -21,12 +18,11 @@ class Split(NamedTuple):
     by: float
 
 
-def regrets(cost: Floats, live: Flags, gap: float) -> Floats:
+def regrets(cost: Floats, live: Flags, typical: float, gap: float) -> Floats:
     """Roughly what the leader loses with each lane: the step to the next dearer one, within limits."""
     rivals = np.where(live, cost, np.inf)[:, None]
     step = np.where(rivals > cost, rivals, np.inf).min(axis=0) - cost
-    typical = float(np.abs(cost[live]).mean()) + 1e-9
-    return np.minimum(step, min(CAP * typical, gap)) + FLOOR * typical
+    return np.minimum(step, min(0.3 * typical, gap)) + 0.03 * typical
 
 
 def best_split(view: View, value: Floats, weight: Floats) -> Split | None:
@@ -50,7 +46,7 @@ def best_split(view: View, value: Floats, weight: Floats) -> Split | None:
     np.cumsum(weights * ~is_upper, out=lower[1:])
     above = upper[1:] - upper[np.searchsorted(line, line)]
     below = lower[np.searchsorted(line, line, "right")] - lower[1:]
-    score = (above * below / (above + below + 1e-300)**POWER)[:-1] * (place[1:] - place[:-1] > 1e-7)
+    score = (above * below / (above + below + 1e-300))[:-1] * (place[1:] - place[:-1] > 1e-7)
     best = int(score.argmax())
     if score[best] <= 1e-9 * upper[-1]:
         return None
@@ -58,12 +54,11 @@ def best_split(view: View, value: Floats, weight: Floats) -> Split | None:
     return Split(float(score[best]), int(where[0]), int(where[1]), int(where[2]), float(place[best : best + 2].mean()))
 
 
-SIDE=0.3
 def best_room(view: View, shares: Floats, weight: Floats, decided: Flags, typical: float) -> tuple[float, int]:
     """A limit with room left on a lane that is surely cheaper than some in use: it must fill, or they must go."""
     slot, pair, use, _, free = view.lanes.rooms
     lost = (view.dearer * weight[:, None]).sum(axis=0).take(slot)
     left = np.maximum(free - np.bincount(pair, use * shares.take(slot))[pair], 0.0) / use
-    lost, left = np.bincount(pair, lost)[pair], left * SIDE * typical
+    lost, left = np.bincount(pair, lost)[pair], left * 0.3 * typical
     score = lost * left / (lost + left + 1e-300) * ~decided[pair] * (left > 1e-6 * typical)
     return float(score.max()), int(pair[score.argmax()])

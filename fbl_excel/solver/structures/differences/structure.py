@@ -16,9 +16,10 @@ from fbl_excel.solver.structures.differences.zones import View, Zone, rooms
 
 # The dials are split while their range leaves the best split of prices under this share of its score.
 BLUR = 0.6
-ROOMY = 2.0
-# The shortest edge that is split with one dial, and with more: a tie runs along a whole line of their range.
-FINEST_DIALS = (1e-3, 0.9)
+# A split on a limit is preferred to one on the prices that scores up to this many times as much.
+LIMITS_FIRST = 2.0
+# With no more demands than this, single pairs settle things sooner. With more, ever finer splits of the dials pay.
+FEW_DEMANDS = 8
 # With this many demands in a block, nodes are dear enough for more cuts and for a search of the prices to pay.
 LARGE = 120
 
@@ -49,7 +50,9 @@ class Differences(Structure):
 
     def _view(self, node: Node) -> View:
         lanes, key = self._lanes, (node.notes[self], node.zero)
-        if not self._viewed or any(new is not old for new, old in zip((*key, node.tight), self._viewed[0], strict=True)):
+        if not self._viewed or any(
+            new is not old for new, old in zip((*key, node.tight), self._viewed[0], strict=True)
+        ):
             view = View(lanes, node.notes[self], rooms(lanes, node.zero, node.tight[lanes.pair]))
             self._viewed = (*key, node.tight), view
         return self._viewed[1]
@@ -58,7 +61,7 @@ class Differences(Structure):
         return self._lanes.bounded & ~node.tight[self._lanes.pair]
 
     def propagate(self, node: Node) -> bool:
-        """A lane whose rate is surely above π carries nothing, and a source whose price is surely above 0 is used up."""
+        """A lane whose rate is surely above π is empty, and a source whose price is surely above 0 is used up."""
         lanes, zone = self._lanes, node.notes[self]
         if (off := node.zero[lanes.dials]).any():
             kept = ~zone.corners[:, 1:][:, off].any(axis=1)
@@ -84,9 +87,9 @@ class Differences(Structure):
         view, shares, live = self._view(node), lanes.shares(plan), self._live(node)
         if not live.any():
             return None
-        weight = shares * (shares > 1e-6) * regrets(self._cost, live, tree.best - node.bound)
+        typical = float(np.abs(self._cost[live]).mean()) + 1e-9
+        weight = shares * (shares > 1e-6) * regrets(self._cost, live, typical, tree.best - node.bound)
         room = None
-        typical=float(np.abs(self._cost[live]).mean())
         if view.room is not None:
             room = np.where(lanes.real, np.inf, 0.0)
             full = (tree.pairs.slack(plan) < 1e-7) & ~node.zero
@@ -99,13 +102,16 @@ class Differences(Structure):
                 return halves
         if view.room is not None:
             score, pair = best_room(view, shares, weight, node.zero | node.tight, typical)
-            if score * ROOMY > (split.score if split else 0):
+            if score * LIMITS_FIRST > (split.score if split else 0):
                 return self._on_pair(node, pair)
         if not split:
             return None
         _, block, source, other, by = split
         low, high = node.child("price down"), node.child("price up")
-        low.notes[self], high.notes[self] = zone.capped(block, source, other, by), zone.capped(block, other, source, -by)
+        low.notes[self], high.notes[self] = (
+            zone.capped(block, source, other, by),
+            zone.capped(block, other, source, -by),
+        )
         names = [tree.pairs.name(pair) for pair in lanes.source_pair[block, [source, other]].tolist() if pair >= 0]
         children = [child for child in (low, high) if child.notes[self] is not None]
         return Branching("a price", f"price of {' against '.join(names)}", children)
@@ -117,7 +123,7 @@ class Differences(Structure):
         """Cut the dials' range across its longest edge."""
         most, corners = node.notes[self]
         lengths = np.abs(corners[:, None] - corners).sum(axis=2)
-        if lengths.max() < FINEST_DIALS[len(corners) > 2]:
+        if lengths.max() <= 2 * (FEW_DEMANDS / len(self._lanes.block)) ** (3 / (len(corners) - 1)):
             return None
         ends = divmod(int(lengths.argmax()), len(corners))
         children = [node.child("price up"), node.child("price down")]

@@ -95,5 +95,7 @@ class View:
         enough = room[order, demands].cumsum(axis=0) > 1 + 1e-6
         last = enough.argmax(axis=0)
         cheapest = rates[:, order, demands, np.arange(rates.shape[3])]
-        highest = np.where((np.arange(len(order))[:, None, None] <= last) & (room[order, demands] > 0), cheapest, -np.inf)
+        highest = np.where(
+            (np.arange(len(order))[:, None, None] <= last) & (room[order, demands] > 0), cheapest, -np.inf
+        )
         return np.where(enough[-1], highest.max(axis=1), np.inf)

@@ -1,7 +1,7 @@
 """Heuristics: plans found on the way, before the tree reaches them."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -24,7 +24,10 @@ class Completion:
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
         self._wait = self._misses = 0
-        self._rng = np.random.default_rng(0)
+
+    @cached_property
+    def _rng(self) -> "np.random.Generator":
+        return np.random.default_rng(0)
 
     def due(self) -> bool:
         """Tries come less often while they find nothing."""

@@ -1,5 +1,7 @@
 """Cuts that hold throughout a zone. See `lanes` for the terms."""
 
+from functools import cache
+
 import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
@@ -11,7 +13,6 @@ LEAST_VIOLATION = 0.02
 CUTS_PER_DEMAND = 2
 # Each demand is compared with a changing sample of about this many others.
 PARTNERS = 100
-_RIPPLE = 1 + 0.01 * np.random.default_rng(0).random((1024, 300), dtype=np.float32)
 
 
 def threshold_cuts(view: View, shares: Floats, live: Flags, turn: int) -> Cuts:
@@ -67,7 +68,7 @@ def _most_broken(view: View, shares: Floats, slot: Ints, demand: Ints, turn: int
             excess[own] += (least[:, peer] >= least[:, own]).all(axis=0) * share[peer, None]
     every = np.arange(len(run))
     excess *= (lanes.block[demand, None] == lanes.block[partners]) & (demand[:, None] != partners)
-    excess *= _RIPPLE[(every * 618 + turn * 77) % 1024, : len(starts)]
+    excess *= _ripple()[(every * 79 + turn * 77) % 128, : len(starts)]
     lane, other = [], []
     for _ in range(CUTS_PER_DEMAND):
         best = excess.argmax(axis=1)
@@ -78,6 +79,12 @@ def _most_broken(view: View, shares: Floats, slot: Ints, demand: Ints, turn: int
         other.append(best[broken])
     chosen = np.concatenate(lane)
     return slot[chosen], demand[chosen], partners[np.concatenate(other)]
+
+
+@cache
+def _ripple() -> Floats:
+    """Factors just above 1, in no order."""
+    return (1 + 0.01 * (np.arange(128 * 300) ** 2 * 0.6180339887 % 1)).reshape(128, -1).astype(np.float32)
 
 
 def _runs(demand: Ints) -> tuple[Ints, Ints]:

@@ -20,6 +20,11 @@ class Cuts(NamedTuple):
         """From tables with a row for each cut, of which only the `members` count."""
         return cls(columns[members].astype(np.int32), values[members], members.sum(axis=1, dtype=np.int32), limits)
 
+    def dense(self, width: int) -> Floats:
+        rows = np.zeros((len(self.sizes), width))
+        rows[np.arange(len(rows)).repeat(self.sizes), self.columns] = self.values
+        return rows
+
     def take(self, keep: Flags) -> "Cuts":
         entries = np.repeat(keep, self.sizes)
         return Cuts(self.columns[entries], self.values[entries], self.sizes[keep], self.limits[keep])

@@ -45,6 +45,7 @@ class Pairs:
         self.of_mins = slice(self.of_rows.stop, self.of_rows.stop + len(self.mins))
         self.of_maxes = slice(self.of_mins.stop, self.of_mins.stop + len(self.maxes))
         self.count: int = self.of_maxes.stop
+        self._names: dict[int, str] = {}
         fixed = problem.lower == problem.upper
         self.always_tight = np.concatenate([problem.equal[self.rows], fixed[self.mins], fixed[self.maxes]])
 
@@ -72,6 +73,9 @@ class Pairs:
         return gradient
 
     def name(self, pair: int) -> str:
+        return self._names.get(pair) or self._names.setdefault(pair, self._name(pair))
+
+    def _name(self, pair: int) -> str:
         if pair < self.of_rows.stop:
             return str(self.problem.origins[self.rows[pair]])
         if pair < self.of_mins.stop:
@@ -84,7 +88,7 @@ class MultiplierLp:
 
     HiGHS is given the dual of that: the follower's best move when each of its limits is `weight` away, and those
     whose multiplier is 0 are gone. That has a row for each constraint instead of one for each variable, and it is
-    always feasible.
+    always feasible. Limits mostly fall away from one solve to the next, which suits the primal simplex.
     """
 
     def __init__(self, pairs: Pairs, clock: Clock) -> None:
@@ -95,7 +99,9 @@ class MultiplierLp:
         self._mins, self._maxes = (np.searchsorted(pairs.columns, ends) for ends in (pairs.mins, pairs.maxes))
         self._lower, self._upper = np.full(len(pairs.columns), -np.inf), np.full(len(pairs.columns), np.inf)
         rows = (self._row_lower, np.zeros(len(pairs.rows)))
-        self.lp = Lp(pairs.matrix, rows, (self._lower, self._upper), pairs.problem.reply_cost[pairs.columns], clock)
+        self.lp = Lp(
+            pairs.matrix, rows, (self._lower, self._upper), pairs.problem.reply_cost[pairs.columns], clock, primal=True
+        )
 
     def keep(self) -> Any:
         """The basis of the last solve, for a later one to start from."""

@@ -38,31 +38,38 @@ class Penalties:
         return pairs.count > 0 and (height + pairs.count) * width <= MOST_ENTRIES and not is_wide(pairs.problem)
 
     def of(self, lp: PlanLp, plan: Floats) -> Floats | None:
-        """Straight after an optimal solve with no cuts."""
+        """Straight after an optimal solve."""
         basic = lp.basic()
         if basic is None:
             return None
-        height, width = self._matrix.shape
+        height, width = len(self._matrix) + len(lp.cuts.sizes), len(plan)
         outside = np.ones(height + width, dtype=bool)
         outside[basic + height] = False
-        held = outside[height - 1 :: -1][:height]
-        inside = basic[basic >= 0]
+        held, inside = outside[:height][::-1], basic[basic >= 0]
         # A move is a column leaving its bound, or a row leaving its limit.
-        at_lower, at_upper = plan <= lp.lower, plan >= lp.upper
         columns = (outside[height:] & (lp.lower < lp.upper)).nonzero()[0]
-        if not (at_lower | at_upper)[columns].all():
+        at_upper = (plan >= lp.upper)[columns]
+        if not (at_upper | (plan <= lp.lower)[columns]).all():
             return None
-        active = self._matrix[held]
+        active, loose = self._matrix[held[: len(self._matrix)]], lp.loose[held[: len(self._matrix)]]
+        if len(lp.cuts.sizes):
+            cuts = lp.cuts.dense(width)[held[len(self._matrix) :]]
+            active, loose = np.concatenate([active, cuts]), np.concatenate([loose, np.ones(len(cuts), dtype=bool)])
         try:
-            inverse = np.linalg.inv(active[:, inside])
+            inverse = np.linalg.inv(active.take(inside, axis=1))
         except np.linalg.LinAlgError:
             return None
         if np.abs(inverse).max(initial=0) > LARGEST_INVERSE:
             return None
-        through = self._rates[:, inside] @ inverse
-        by_column = (self._rates[:, columns] - through @ active[:, columns]) * np.where(at_upper[columns], -1.0, 1.0)
-        moves = np.concatenate([by_column, -through[:, lp.loose[held]]], axis=1)
+        slack = self._pairs.slack(plan) - 1e-7
+        open_pairs = (slack > 0).nonzero()[0]
+        rates = self._rates[np.append(open_pairs, -1)]
+        through = rates.take(inside, axis=1) @ inverse
+        by_column = (rates.take(columns, axis=1) - through @ active.take(columns, axis=1)) * (1.0 - 2 * at_upper)
+        moves = np.concatenate([by_column, -through[:, loose]], axis=1)
         if moves[-1].min(initial=0) < -1e-7:
             return None
-        speed = (moves[:-1] * (moves[:-1] > NOISE) / np.maximum(moves[-1] - 1e-8, 1e-100)).max(axis=1, initial=0)
-        return np.maximum(self._pairs.slack(plan) - 1e-7, 0.0) * (1 - 1e-6) / np.maximum(speed, 1e-100)
+        speed = (moves[:-1] * (moves[:-1] > NOISE) / np.maximum(moves[-1] - 1e-8, 1e-100)).max(axis=1, initial=1e-100)
+        added = np.zeros(len(slack))
+        added[open_pairs] = slack[open_pairs] * (1 - 1e-6) / speed
+        return added

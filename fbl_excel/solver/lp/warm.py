@@ -48,10 +48,16 @@ _OPTIONS: dict[str, Any] = {
     # What is no limit is decided in the user's units, and not by HiGHS in the scaled ones.
     "infinite_bound": 1e200,
 }
+_PRIMAL: dict[str, Any] = {"simplex_strategy": 4}
 _RETRIES: list[dict[str, Any]] = [
-    {"simplex_scale_strategy": 2},
-    {"simplex_strategy": 4},
-    {"simplex_scale_strategy": 2, "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
+    {"simplex_strategy": 1, "simplex_scale_strategy": 2},
+    _PRIMAL,
+    {
+        "simplex_strategy": 1,
+        "simplex_scale_strategy": 2,
+        "primal_feasibility_tolerance": 1e-7,
+        "dual_feasibility_tolerance": 1e-7,
+    },
 ]
 
 
@@ -70,11 +76,20 @@ class Lp:
     """Minimise cost·z with row_lower <= matrix·z <= row_upper and lower <= z <= upper."""
 
     def __init__(
-        self, matrix: Sparse, rows: tuple[Floats, Floats], columns: tuple[Floats, Floats], cost: Floats, clock: Clock
+        self,
+        matrix: Sparse,
+        rows: tuple[Floats, Floats],
+        columns: tuple[Floats, Floats],
+        cost: Floats,
+        clock: Clock,
+        primal: bool = False,
     ) -> None:
         self.highs = _highs()
         self.clock = clock
-        _set(self.highs, _OPTIONS)
+        self._options = _OPTIONS | (_PRIMAL if primal else {})
+        _set(self.highs, self._options)
+        # The bounds that HiGHS has, so that it is told only of changes.
+        self._ends = {"rows": np.array(rows, dtype=float), "columns": np.array(columns, dtype=float)}
         # What HiGHS has refused to change. It would otherwise go on with what it had before.
         self._refused: set[str] = set()
         self._rows, self._columns = (np.arange(size, dtype=np.int32) for size in matrix.shape)
@@ -98,10 +113,16 @@ class Lp:
         self.note("shape", self.highs.clearSolver())
 
     def set_rows(self, lower: Floats, upper: Floats) -> None:
-        self.note("rows", self.highs.changeRowsBounds(len(self._rows), self._rows, lower, upper))
+        self._change("rows", self.highs.changeRowsBounds, lower, upper)
 
     def set_columns(self, lower: Floats, upper: Floats) -> None:
-        self.note("columns", self.highs.changeColsBounds(len(self._columns), self._columns, lower, upper))
+        self._change("columns", self.highs.changeColsBounds, lower, upper)
+
+    def _change(self, part: str, change: Any, lower: Floats, upper: Floats) -> None:
+        ends = self._ends[part]
+        if len(new := ((lower != ends[0]) | (upper != ends[1])).nonzero()[0]):
+            self.note(part, change(len(new), new.astype(np.int32), lower[new], upper[new]))
+            ends[0], ends[1] = (np.nan, np.nan) if part in self._refused else (lower, upper)
 
     def set_cost(self, cost: Floats) -> None:
         self.note("cost", self.highs.changeColsCost(len(self._columns), self._columns, cost))
@@ -112,6 +133,7 @@ class Lp:
         self.note("shape", highs.deleteRows(len(self._rows), self._rows))
         free, entries = np.full(len(self._rows), np.inf), (matrix.starts[:-1], matrix.column, matrix.value)
         self.note("shape", highs.addRows(len(self._rows), -free, free, len(matrix.value), *entries))
+        self._ends["rows"] = np.array([-free, free])
         if basis.valid and highs.setBasis(basis) == REFUSED:
             self.forget()
 
@@ -131,7 +153,7 @@ class Lp:
             try:
                 outcome = self._run()
             finally:
-                _set(self.highs, _OPTIONS)
+                _set(self.highs, self._options)
         return outcome
 
     def solve_whole(self, integer: Flags, unit: Floats, seconds: float) -> tuple[Outcome, Floats]:
@@ -158,7 +180,7 @@ class Lp:
 
     @property
     def point(self) -> Floats:
-        return np.array(self.highs.getSolution().col_value)
+        return np.array(self.highs.getSolution().col_value, dtype=float)
 
     @property
     def duals(self) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fbl_excel.arrays import Floats
+from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.lp.cuts import joined
@@ -46,7 +46,7 @@ class AdaptiveTree(Tree):
                 self.structures.append(structure)
                 if structure.reduce(root):
                     break
-        if not self.structures and Penalties.suit(self.pairs):
+        if Penalties.suit(self.pairs):
             self._penalties = Penalties(self.pairs)
         if self._hint is not None:
             self._complete(root, self._hint)
@@ -71,6 +71,12 @@ class AdaptiveTree(Tree):
                 self.frontier.push(node)
                 return
         plan = node.plan(len(self.problem.cost))
+        if node.if_tight is not None:
+            # A pair that is tight in no better plan has no multiplier in any.
+            idle = (node.if_tight >= min(self.cutoff, IMPOSSIBLE)) & ~(node.tight | node.zero)
+            node.zero = node.zero | idle
+            if idle.any() and not self._stands(node, idle, plan):
+                return
         children = None if plan is None else self._split_first(node, plan)
         if children is None:
             self._branch_on_pair(node, plan)
@@ -107,8 +113,8 @@ class AdaptiveTree(Tree):
         if not self.take(node, outcome):
             return False
         if outcome is Outcome.OPTIMAL:
-            lp.drop_idle_cuts()
             self._probe(node)
+            lp.drop_idle_cuts()
         node.cuts, node.basis = lp.cuts, lp.highs.getBasis() if outcome is Outcome.OPTIMAL else None
         return True
 
@@ -148,8 +154,6 @@ class AdaptiveTree(Tree):
         slack = weight = self.slack(node, plan)
         rise = None
         if node.if_tight is not None:
-            # A pair that is tight in no better plan has no multiplier in any.
-            node.zero = node.zero | ((node.if_tight >= min(self.cutoff, IMPOSSIBLE)) & ~node.tight)
             rise = np.minimum(np.maximum(node.if_tight - node.bound, 0.0), 1e4)
             weight = np.sqrt(slack * (rise + 1e-3 * slack))
         outcome, multipliers = self.multiplier_lp.solve(weight, node.zero, node.multiplier_basis)
@@ -174,7 +178,8 @@ class AdaptiveTree(Tree):
         self._open_tight(node, pair, None if plan is None else slack[pair])
         zero = node.with_zero(pair)
         zero.zeroed = (pair, duality_gap)
-        self._open_zero(zero, pair, plan)
+        if self._stands(zero, zero.zero & ~node.zero, plan):
+            self.frontier.push(zero)
 
     def _open_tight(self, parent: Node, pair: int, slack: float | None) -> None:
         node = parent.with_tight(pair)
@@ -188,12 +193,12 @@ class AdaptiveTree(Tree):
         if slack and 0 <= gain < math.inf:
             self._choice.tight.learn(pair, gain / slack)
 
-    def _open_zero(self, node: Node, pair: int, plan: Floats | None) -> None:
-        """A multiplier at 0 leaves the plan's LP as it was, unless a structure draws more from it."""
-        answers = [structure.zeroed(node, pair, plan) for structure in self.structures]
+    def _stands(self, node: Node, zeroed: Flags, plan: Floats | None) -> bool:
+        """Multipliers at 0 leave the plan's LP as it was, unless a structure draws more from them. In that case the
+        node is closed or solved again here, and the answer is False."""
+        answers = [structure.zeroed(node, zeroed, plan) for structure in self.structures]
         if None in answers:
             self.record(node, NO_MULTIPLIERS)
         elif any(answers):
             self._open([node])
-        else:
-            self.frontier.push(node)
+        return all(answer is False for answer in answers)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from fbl_excel.arrays import Floats
+from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts
 from fbl_excel.solver.search.node import Node
 
@@ -44,8 +44,8 @@ class Structure:
         """A split that is better than one on a pair."""
         return None
 
-    def zeroed(self, node: Node, pair: int, plan: Floats | None) -> bool | None:
-        """Hear that a pair's multiplier is now 0. True if the node's LP must be solved again, None if it is empty."""
+    def zeroed(self, node: Node, pairs: Flags, plan: Floats | None) -> bool | None:
+        """Hear that these pairs' multipliers are 0. True if the node's LP must be solved again, None if it is empty."""
         return False
 
     def suggest(self, node: Node, plan: Floats, multipliers: Floats) -> Floats | None:

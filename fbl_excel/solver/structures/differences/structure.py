@@ -133,17 +133,19 @@ class Differences(Structure):
         dial = self._lanes.dials[np.abs(corners[ends[0]] - corners[ends[1]])[1:].argmax()]
         return Branching("a price", f"price of {self._tree.pairs.name(int(dial))}", children)
 
-    def zeroed(self, node: Node, pair: int, plan: Floats | None) -> bool | None:
+    def zeroed(self, node: Node, pairs: Flags, plan: Floats | None) -> bool | None:
         """A lane whose Min has no multiplier has a rate of at most π, and a source with none has the price 0."""
         lanes, zone = self._lanes, node.notes[self]
-        for slot, demand in np.argwhere((lanes.pair == pair) & lanes.real).tolist():
-            view = self._view(node)
-            needs = (view.value[:, demand] - view.low[:, slot, demand, None]).max(axis=0)
-            zone = zone.narrowed(lanes.block[demand], lanes.source[slot, demand], needs)
-        for block, source in np.argwhere(lanes.source_pair == pair).tolist():
-            zone = zone.capped(block, source, 0, 0.0)
+        view, most, (slot, demand) = self._view(node), zone.most.copy(), np.nonzero(pairs[lanes.pair] & lanes.real)
+        needs = (view.value[:, demand] - view.low[:, slot, demand, None]).max(axis=0)
+        np.minimum.at(most, (lanes.block[demand], lanes.source[slot, demand]), needs)
+        free = np.append(pairs, False)[lanes.source_pair]
+        most[free, 0] = np.minimum(most[free, 0], 0.0)
+        for block, source in np.argwhere((most < zone.most).any(axis=2)).tolist():
+            if (zone := zone.narrowed(block, source, most[block, source])) is None:
+                return None
         node.notes[self] = zone
-        if zone is None or not self.propagate(node):
+        if not self.propagate(node):
             return None
         if plan is None:
             return False

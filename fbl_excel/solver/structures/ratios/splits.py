@@ -18,11 +18,12 @@ class PriceSplit(NamedTuple):
 
 
 def choose_price_split(
-    lanes: Lanes, zone: Floats, plan: Floats, cost: Floats, live: Flags, gap: float
+    lanes: Lanes, zone: Floats, plan: Floats, cost: Floats, live: Flags, gap: float, rise: Floats | None
 ) -> PriceSplit | None:
     """A split after which each child must give up lanes that the plan uses. None if no two of them clash.
 
     `cost` is the leader's, `live` flags the lanes not yet ruled out, and `gap` is from the node to the incumbent.
+    `rise` is the least that giving up each lane adds to the bound.
     """
     shares = plan[lanes.column] * lanes.share
     used = in_use(shares)
@@ -30,6 +31,8 @@ def choose_price_split(
         return None
     span, own = Span.of(zone), lanes.source[used]
     weight = shares[used] * _regrets(lanes, used, cost[lanes.column] / lanes.share, live, gap)
+    if rise is not None:
+        weight = np.sqrt(weight * np.maximum(np.minimum(rise[used], min(gap, 1e6)), 0.05 * weight))
     by_source = (own[:, None] == np.arange(lanes.sources)) * weight[:, None]
 
     # Split two sources' ratio at one lane's ceiling: above it this source loses lanes, below it the other does.

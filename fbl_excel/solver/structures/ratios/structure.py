@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fbl_excel.arrays import Floats
+from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.lp.cuts import Cuts
 from fbl_excel.solver.lp.warm import TINY
 from fbl_excel.solver.search.adaptive import AdaptiveTree
@@ -15,7 +15,7 @@ from fbl_excel.solver.structures.ratios.splits import choose_price_split
 
 
 class Ratios(Structure):
-    cut_rounds = (6, 2)
+    cut_rounds = (6, 1)
 
     def __init__(self, tree: AdaptiveTree, lanes: Lanes) -> None:
         self._tree, self._lanes = tree, lanes
@@ -30,7 +30,9 @@ class Ratios(Structure):
         return False
 
     def propagate(self, node: Node) -> bool:
-        lanes = self._lanes
+        if node.notes.get((self, "applied")) is node.notes[self]:
+            return True
+        lanes, node.notes[self, "applied"] = self._lanes, node.notes[self]
         live = np.flatnonzero(~node.tight[lanes.pair])
         node.tight = node.tight.copy()
         node.tight[lanes.pair[live[zones.ruled_out(lanes, live, node.notes[self])]]] = True
@@ -42,7 +44,8 @@ class Ratios(Structure):
     def branch(self, node: Node, plan: Floats) -> Branching | None:
         tree, lanes, zone = self._tree, self._lanes, node.notes[self]
         live, gap = ~node.tight[lanes.pair], tree.best - node.bound
-        split = choose_price_split(lanes, zone, plan, tree.problem.cost, live, gap) if lanes.roomy else None
+        rise = None if node.if_tight is None else node.if_tight[lanes.pair] - node.bound
+        split = choose_price_split(lanes, zone, plan, tree.problem.cost, live, gap, rise) if lanes.roomy else None
         if not split:
             return None
         against = f" against {lanes.source_names[split.other]}" if split.other else ""
@@ -52,13 +55,17 @@ class Ratios(Structure):
         children = [child for child in (low, high) if child.notes[self] is not None]
         return Branching("a price", f"price of {lanes.source_names[split.source]}{against}", children)
 
-    def zeroed(self, node: Node, pair: int, plan: Floats | None) -> bool | None:
+    def zeroed(self, node: Node, pairs: Flags, plan: Floats | None) -> bool | None:
         """A lane whose Min has no multiplier is as cheap as any, which narrows the prices."""
         lanes, zone = self._lanes, node.notes[self]
-        if not len(lane := np.flatnonzero(lanes.pair == pair)):
+        if not len(lane := np.flatnonzero(pairs[lanes.pair])):
             return False
-        most = zones.ceilings(lanes, lane, zones.Span.of(zone))[0]
-        zone = node.notes[self] = zones.narrowed(zone, int(lanes.source[lane[0]]), most)
-        if zone is None:
-            return None
+        most = zone.copy()
+        np.minimum.at(most, lanes.source[lane], zones.ceilings(lanes, lane, zones.Span.of(zone)))
+        if not (sources := (most < zone).any(axis=1).nonzero()[0].tolist()):
+            return False
+        for source in sources:
+            if (zone := zones.narrowed(zone, source, most[source])) is None:
+                return None
+        node.notes[self] = zone
         return plan is not None and bool(zones.ruled_out(lanes, np.flatnonzero(plan[lanes.column] > TINY), zone).any())

@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ class Timed(NamedTuple):
     def __str__(self) -> str:
         run = self.run
         left = "" if run.finished else "no plan" if run.gap is None else f"gap {run.gap:.1%}"
-        return f"{run.seconds:7.2f} s {run.nodes:8,} nodes {self.megabytes:4.0f} MB {left:>10}"
+        return f"{run.seconds:7.3f} s {run.nodes:8,} nodes {self.megabytes:4.0f} MB {left:>10}"
 
 
 def timed(model: Model, solver: str, time_limit: float) -> Timed:
@@ -49,14 +50,14 @@ def timed(model: Model, solver: str, time_limit: float) -> Timed:
     return Timed(run, peak_megabytes(), solver == "adaptive" or result.bound is not None)
 
 
-def median_run(model: Model, solver: str, time_limit: float, repeats: int) -> Timed:
-    runs = []
-    for _ in range(repeats):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            runs.append(pool.submit(timed, model, solver, time_limit).result())
-        if not runs[-1].run.finished:
-            break
-    return sorted(runs, key=lambda found: found.run.seconds)[len(runs) // 2]
+def median_runs(model: Model, solvers: list[str], time_limit: float, repeats: int) -> dict[str, Timed]:
+    """The solvers take turns, so that a slow spell of the machine falls on all of them."""
+    runs: dict[str, list[Timed]] = {solver: [] for solver in solvers}
+    for _, solver in product(range(repeats), solvers):
+        if all(found.run.finished for found in runs[solver]):
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                runs[solver].append(pool.submit(timed, model, solver, time_limit).result())
+    return {solver: sorted(own, key=lambda found: found.run.seconds)[len(own) // 2] for solver, own in runs.items()}
 
 
 def models(folders: list[Path], sets: list[str], seeds: int) -> Iterator[tuple[str, Model]]:
@@ -87,7 +88,7 @@ def main() -> int:
     ratios: dict[str, list[float]] = defaultdict(list)
     disagreements = 0
     for name, model in models(options.folders, options.sets, options.seeds):
-        runs = {solver: median_run(model, solver, options.time_limit, options.repeats) for solver in options.solvers}
+        runs = median_runs(model, options.solvers, options.time_limit, options.repeats)
         verdict = ""
         if "scip" in runs and "adaptive" in runs and runs["adaptive"].run.finished:
             ratio = runs["scip"].run.seconds / runs["adaptive"].run.seconds

@@ -24,7 +24,7 @@ from fbl_excel.solver.search.tree import Ending
 from fbl_excel.wording import listing, number, quoted
 
 DIAGNOSIS_SECONDS = (1.0, 15.0)
-THREADED_VARIABLES = 200
+THREADED_VARIABLES = 100
 NUMERICAL = (
     "The search ran into numerical trouble. Look for numbers that differ by many orders of magnitude in one row, "
     "such as a huge stand-in for 'no limit'."

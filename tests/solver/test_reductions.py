@@ -34,11 +34,17 @@ def test_dropped_rows_follow_from_the_kept_ones():
 
 
 def optimal_plans(pairs, rng, count):
-    """Plans with optimal replies, from random multipliers and random costs on their faces."""
+    """Plans with optimal replies, from the replies to random decisions and random costs on their faces."""
     multipliers, faces = MultiplierLp(pairs, Clock(60)), PlanLp(pairs, Clock(60))
     box = (pairs.problem.lower[pairs.problem.integer], pairs.problem.upper[pairs.problem.integer])
     for _ in range(count):
-        support = multipliers.solve(rng.random(pairs.count) ** 6, np.zeros(pairs.count, bool))[1] > 1e-9
+        faces.restrict(pairs.always_tight, box)
+        faces.set_cost(rng.random(len(pairs.problem.cost)) - 0.3 * (pairs.problem.owner == 0))
+        slack = pairs.slack(faces.plan) if faces.solve() is Outcome.OPTIMAL else rng.random(pairs.count) ** 6
+        outcome, found = multipliers.solve(slack, np.zeros(pairs.count, bool))
+        if outcome is not Outcome.OPTIMAL:
+            return
+        support = found > 1e-9
         faces.restrict(support, box)
         faces.set_cost(rng.random(len(pairs.problem.cost)))
         if faces.solve() is Outcome.OPTIMAL:

@@ -192,6 +192,8 @@ def test_a_customer_called_total_and_a_depot_that_is_a_customer_too(tmp_path):
         (plain(Depots_E1="Min capacity"), "Depots!E1", "one exact number"),
         (plain(Lanes_E1="Capasity"), "Lanes!E1", 'rename it "Capacity"'),
         (plain(Lanes_E1="Truck capacity 2027"), "Lanes!E1", "if it holds all of that"),
+        (plain(Lanes_E1="Truck size"), "Lanes!E1", "would change the answer"),
+        (plain(Customers_C1="Single source"), "Customers!C1", "would change the answer"),
         (plain(Lanes_C2="10-20%"), "Lanes!C2", "only one end"),
         (grids(carrier=[[None, "P", "Qx"], *CARRIER[1:]]), "Carrier cost!C1", "is not a customer"),
         (grids(carrier=CARRIER[:2]), "Carrier cost", "carrier cost is missing for B to Q"),

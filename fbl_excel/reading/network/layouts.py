@@ -25,6 +25,7 @@ SITES = Layout(
     ["Name", "Capacity", "Stock cost"],
     rough=["Stock cost", "Opening cost", "Carry-over cost"],
     exact=["Capacity", "Today"],
+    refused=["Step"],
     own_columns=True,
 )
 CUSTOMERS = Layout(
@@ -39,6 +40,7 @@ CUSTOMERS = Layout(
     ["Name", "Demand"],
     rough=["Demand"],
     shared=["Name", "Product", "Period", "Unit"],
+    refused=["Single source"],
     own_columns=True,
 )
 LANES = Layout(
@@ -56,6 +58,7 @@ LANES = Layout(
     rough=["Shipper cost", "Carrier cost", "Stock use"],
     exact=["Capacity"],
     shared=["From", "To", "Mode", "Product"],
+    refused=["Subsidy up to", "Toll up to", "Truck size", "Truck cost"],
     own_columns=True,
 )
 LISTS = {"Depots": SITES, "Customers": CUSTOMERS, "Lanes": LANES}

@@ -25,7 +25,6 @@ SITES = Layout(
     ["Name", "Capacity", "Stock cost"],
     rough=["Stock cost", "Opening cost", "Carry-over cost"],
     exact=["Capacity", "Today"],
-    refused=["Step"],
     own_columns=True,
 )
 CUSTOMERS = Layout(

@@ -23,6 +23,7 @@ def chain(
     capacities: tuple[int, int] | None = None,
     most_open: int | None = None,
     rail: bool = False,
+    subsidy: float = 0.0,
     fleet: bool = False,
     products: int = 1,
     periods: int = 1,
@@ -48,7 +49,16 @@ def chain(
                 small = capacities and rng.random() < 2 / 3
                 capacity = float(rng.integers(*capacities)) if capacities and small else math.inf
                 costs = triangle(rng, shipper), triangle(rng, far * rng.uniform(0.8, 1.2))
-                lanes.append(Lane(f"D{d + 1}", f"C{c + 1}", *costs, capacity=capacity, mode=mode))
+                lanes.append(
+                    Lane(
+                        f"D{d + 1}",
+                        f"C{c + 1}",
+                        *costs,
+                        capacity=capacity,
+                        mode=mode,
+                        subsidy=subsidy * (mode == "rail"),
+                    )
+                )
     room = round(2.4 * total / (depots if most_open is None else 1.5 * most_open))
     places_of_stock = [
         Depot(

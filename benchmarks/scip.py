@@ -1,10 +1,13 @@
-"""The peer: SCIP on the KKT conditions with SOS1 pairs, given the exact cut rows without duplicates."""
+"""The peer: SCIP on the KKT conditions with SOS1 pairs, given the exact cut rows without duplicates.
+
+With prices it gets strong duality too: as the objective where that is linear, and as a row otherwise.
+"""
 
 import itertools
 import math
 import time
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,8 +56,15 @@ def _run(problem: Crisp, time_limit: float, gap: float, options: dict[str, int])
     for row, slack, limit in zip(rows, slacks, problem.limit.tolist(), strict=True):
         scip.addCons(quicksum(value * z[j] for j, value in row) + slack == limit)
 
+    products = [(int(p), int(f), float(c), float(r)) for p, f, c, r in zip(*problem.products, strict=True)]
+    earned = []
     for follower in problem.followers:
-        gradient: dict[int, list[object]] = {j: [] for j in np.flatnonzero(problem.owner == follower).tolist()}
+        gradient: dict[int, list[Any]] = {j: [] for j in np.flatnonzero(problem.owner == follower).tolist()}
+        own = [product for product in products if product[1] in gradient]
+        for price, flow, _, reply_cost in own:
+            gradient[flow].append(reply_cost * z[price])
+        # By strong duality, these terms add up to what the follower pays in products.
+        paid, is_linear = [-float(problem.reply_cost[j]) * z[j] for j in gradient], True
         for i in np.flatnonzero(problem.rows_of(follower)):
             multiplier = scip.addVar(lb=None if problem.equal[i] else 0)
             if not problem.equal[i]:
@@ -62,6 +72,10 @@ def _run(problem: Crisp, time_limit: float, gap: float, options: dict[str, int])
             for j, value in rows[i]:
                 if j in gradient:
                     gradient[j].append(value * multiplier)
+                elif own:
+                    paid.append(value * multiplier * z[j])
+                    is_linear = False
+            paid.append(-float(problem.limit[i]) * multiplier)
         for j, terms in gradient.items():
             for bound, direction in ((float(problem.lower[j]), -1), (float(problem.upper[j]), 1)):
                 if math.isfinite(bound):
@@ -71,8 +85,17 @@ def _run(problem: Crisp, time_limit: float, gap: float, options: dict[str, int])
                         scip.addCons(slack == direction * (bound - z[j]))
                     scip.addConsSOS1([multiplier, slack])
                     terms.append(direction * multiplier)
+                    paid.append(-direction * bound * multiplier)
             scip.addCons(quicksum(terms) == -float(problem.reply_cost[j]))
-    scip.setObjective(quicksum(cost * variable for cost, variable in zip(problem.cost.tolist(), z, strict=True)))
+        ratios = {cost / reply_cost if reply_cost else math.inf for _, _, cost, reply_cost in own}
+        if is_linear and len(ratios) == 1 and math.inf not in ratios:
+            earned.append(ratios.pop() * quicksum(paid))
+        elif own:
+            earned.append(total := scip.addVar(lb=None))
+            scip.addCons(total >= quicksum(cost * z[price] * z[flow] for price, flow, cost, _ in own))
+            scip.addCons(quicksum(cost * z[price] * z[flow] for price, flow, _, cost in own) == quicksum(paid))
+    costs = zip(problem.cost.tolist(), z, strict=True)
+    scip.setObjective(quicksum(cost * variable for cost, variable in costs) + quicksum(earned))
 
     start = time.perf_counter()
     scip.optimize()

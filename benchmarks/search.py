@@ -19,12 +19,13 @@ from typing import NamedTuple
 from benchmarks.chains import CHAINS, LARGE
 from benchmarks.families import GROWTH, SPEED
 from benchmarks.memory import peak_megabytes
+from benchmarks.prices import PRICES
 from benchmarks.scip import Run, solve_with_scip
 from fbl_excel import Model, read_model, solve
 from fbl_excel.solver.refine import crisp_equivalent
 
 SOLVERS = ("adaptive", "classic", "scip")
-SETS = {"chains": CHAINS, "speed": SPEED, "growth": GROWTH, "large": LARGE}
+SETS = {"chains": CHAINS, "speed": SPEED, "growth": GROWTH, "large": LARGE, "prices": PRICES}
 
 
 class Timed(NamedTuple):

@@ -36,6 +36,7 @@ setting_options = _together(
     click.option("--gap", metavar="SHARE", help="The relative gap at which the search ends, such as 0.01 or 1%."),
     click.option("--time-limit", metavar="SECONDS", help="For each solve."),
     click.option("--stress-test-draws", "stress_draws", metavar="N", help="How many days to draw. 0 turns it off."),
+    click.option("--price-margin", "price_margin", metavar="AMOUNT", help="Money a unit by which prices must hold."),
     click.option("--decimal-mark", metavar=".|,|auto", help="The decimal mark in text cells."),
     click.option("--sweep/--no-sweep", default=None, help="Also solve for every Lowest lambda from 0 to 1."),
 )

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
 from fbl_excel.model.model import LEADER, NO_LIMIT, Constraint, Model, Player, Relation, Variable
@@ -13,7 +13,7 @@ from fbl_excel.model.roles import Role, Roles
 from fbl_excel.model.settings import Settings
 
 ONE, MINUS_ONE, ZERO = FuzzyNumber(1), FuzzyNumber(-1), FuzzyNumber(0)
-Terms = dict[str, Entry]
+Terms = dict[Any, Entry]
 # A site or a customer, a product and a period.
 Spot = tuple[str, str, str]
 
@@ -38,6 +38,16 @@ class Holding(NamedTuple):
     carried: str | None
 
 
+class Price(NamedTuple):
+    """One payment a unit for all of a lane's flows. `paid` is 1 if the shipper pays it, and -1 if the carrier does."""
+
+    name: str
+    lane: Lane
+    most: float
+    paid: FuzzyNumber
+    flows: list[str]
+
+
 def size(network: Network) -> int:
     """No fewer than the variables of the network's model, counted without making them."""
     demands = Counter(customer.name for customer in network.customers)
@@ -45,7 +55,7 @@ def size(network: Network) -> int:
     routes = {lane.route: every if lane.is_inbound else demands[lane.end] for lane in network.lanes if not lane.product}
     own = sum(len(network.periods) for lane in network.lanes if lane.product and lane.route not in routes)
     sites = sum(every * (1 + (site.carry_cost is not None)) + 1 for site in network.depots)
-    return sum(routes.values()) + own + sites
+    return sum(routes.values()) + own + sites + sum(bool(lane.subsidy) + bool(lane.toll) for lane in network.lanes)
 
 
 class Chain:
@@ -67,6 +77,7 @@ class Chain:
             for site, goods, period in product(network.depots, network.products, network.periods)
         ]
         self.flows = list(self._flows())
+        self.prices = list(self._prices())
         self.variables = list(self._variables())
 
     def named(self, stem: str, goods: str = "", period: str = "") -> str:
@@ -95,6 +106,19 @@ class Chain:
                 if (row := rows.get(goods, general)) and row.shipper_cost is not None:
                     yield Flow(self.named(stem, goods, period), row, general, goods, period)
 
+    def _prices(self) -> Iterator[Price]:
+        for word, paid, field in (("Subsidy", ONE, "subsidy"), ("Toll", MINUS_ONE, "toll")):
+            lanes = {lane.route: lane for lane in self.network.lanes if getattr(lane, field)}
+            flows: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+            for flow in self.flows if lanes else ():
+                flows[flow.lane.route].append(flow.name)
+            for route, lane in lanes.items():
+                if flows[route]:
+                    yield Price(f"{word} {self.lane_name(lane)}", lane, getattr(lane, field), paid, flows[route])
+
+    def _payments(self, paid: FuzzyNumber) -> Terms:
+        return {(price.name, flow): paid for price in self.prices if price.paid is paid for flow in price.flows}
+
     def _variables(self) -> Iterator[Variable]:
         unit = self.network.unit
         for holding in self.holdings:
@@ -109,6 +133,8 @@ class Chain:
                 today = None if site.today is None else float(site.today not in (0, "closed"))
                 yield Variable(site.opened, LEADER, lower=lower, upper=upper, kind="binary", today=today)
         yield from (Variable(holding.carried, LEADER, unit=unit) for holding in self.holdings if holding.carried)
+        today = 0.0 if any(site.today is not None for site in self.network.depots) else None
+        yield from (Variable(price.name, LEADER, upper=price.most, today=today) for price in self.prices)
         for flow in self.flows:
             owner = LEADER if flow.lane.is_inbound else CARRIER
             yield Variable(flow.name, owner, upper=_narrowest(flow).capacity, unit=unit)
@@ -122,6 +148,8 @@ class Chain:
             "Carry-over": {h.carried: h.site.carry_cost or 0.0 for h in self.holdings if h.carried},
             "Inbound": {flow.name: flow.lane.shipper_cost or 0.0 for flow in flows if flow.lane.is_inbound},
             "Delivery": {flow.name: flow.lane.shipper_cost or 0.0 for flow in flows if not flow.lane.is_inbound},
+            "Subsidies": self._payments(ONE),
+            "Tolls": self._payments(MINUS_ONE),
         }
 
     def model(
@@ -134,7 +162,8 @@ class Chain:
         """With constraints of the planner's own for each player, and their roles."""
         rows = _Rows(self)
         costs = {name: cost for terms in self.costs().values() for name, cost in terms.items()}
-        hauls = {flow.name: flow.lane.carrier_cost for flow in self.flows if flow.lane.carrier_cost is not None}
+        hauls: Terms = {flow.name: flow.lane.carrier_cost for flow in self.flows if flow.lane.carrier_cost is not None}
+        hauls |= {(price.name, flow): -price.paid for price in self.prices for flow in price.flows}
         shipper = Player("min", costs, [*rows.of[LEADER], *shippers], name="Shipper's cost")
         carrier = Player("min", hauls, [*rows.of[CARRIER], *carriers], name="Carrier's cost")
         roles = {**rows.roles, **(roles or {})}

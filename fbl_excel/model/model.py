@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
@@ -18,11 +18,21 @@ NO_LIMIT = 1e20
 Relation = Literal["<=", ">=", "="]
 Sense = Literal["min", "max"]
 Kind = Literal["continuous", "integer", "binary"]
+Term = str | tuple[str, str]
+
+PRODUCT_IN_CONSTRAINT = (
+    "a product can stand only in an objective; limit the price or the amount by itself, or try the limit at a few "
+    "fixed prices as scenarios"
+)
 
 INTEGER_FOLLOWER = (
     "only the leader's variables can be integer or binary, because the method relies on the follower's problem "
     "being a linear program; make it continuous, or let the leader decide it"
 )
+
+
+def no_classic_prices(name: str) -> str:
+    return f"the classic method cannot solve products, such as those of {quoted(name)}; set the Method to adaptive"
 
 
 def fuzzy_on_negative(name: str) -> str:
@@ -71,10 +81,13 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Player:
-    """One player's objective and constraints. `name` is what the objective is called."""
+    """One player's objective and constraints. `name` is what the objective is called.
+
+    An objective's key is a variable's name, or a pair of names for the product of a leader's variable and a follower's.
+    """
 
     sense: Sense
-    objective: Mapping[str, Entry]
+    objective: Mapping[Any, Entry]
     constraints: Sequence[Constraint] = ()
     _: KW_ONLY
     constant: Entry = 0.0
@@ -84,6 +97,10 @@ class Player:
         object.__setattr__(self, "objective", _fuzzy_terms(self.objective))
         object.__setattr__(self, "constraints", tuple(self.constraints))
         object.__setattr__(self, "constant", as_fuzzy(self.constant))
+
+    @property
+    def _products(self) -> list[tuple[str, str]]:
+        return [term for term in self.objective if isinstance(term, tuple)]
 
 
 @dataclass(frozen=True)
@@ -116,7 +133,42 @@ def sign(player: Player) -> float:
     return 1.0 if player.sense == "min" else -1.0
 
 
-def _fuzzy_terms(terms: Mapping[str, Entry]) -> dict[str, FuzzyNumber]:
+def factors(term: Term) -> tuple[str, ...]:
+    return term if isinstance(term, tuple) else (term,)
+
+
+def amount_of(term: Term, values: Mapping[str, float]) -> float:
+    return math.prod(values[name] for name in factors(term))
+
+
+def prices(model: Model) -> list[Variable]:
+    """The leader's variables that stand in a product."""
+    names = {name for player in model.players.values() for term in player._products for name in term}
+    return [variable for variable in model.variables if variable.name in names and variable.owner == LEADER]
+
+
+def product_fault(owner: str, one: Variable, other: Variable) -> str:
+    """Why these two cannot be multiplied in this player's objective, if so."""
+    pair, theirs = f"{quoted(one.name)} and {quoted(other.name)}", {one.owner, other.owner} - {LEADER}
+    if not theirs:
+        return (
+            f"{pair} are both the leader's, and only a leader's variable times a follower's can be solved; give their "
+            "product a variable of its own, or fix one of them and compare its values as scenarios"
+        )
+    if LEADER not in (one.owner, other.owner):
+        return (
+            f"{pair} are both a follower's, and only a leader's variable times a follower's can be solved; for a cost "
+            "that rises with the amount, split the amount into steps, each with a Max and a cost of its own"
+        )
+    if owner != LEADER and theirs != {owner}:
+        return (
+            f"{owner} decides neither of {pair}, so their product cannot change what it does; remove it, or move it to "
+            f"the objective of {theirs.pop()}"
+        )
+    return ""
+
+
+def _fuzzy_terms(terms: Mapping[Any, Entry]) -> dict[Any, FuzzyNumber]:
     return {name: entry if type(entry) is FuzzyNumber else as_fuzzy(entry) for name, entry in terms.items()}
 
 
@@ -152,15 +204,22 @@ def today_fault(variable: Variable) -> str:
 
 
 def _player_faults(model: Model) -> Iterator[str]:
-    names = {variable.name for variable in model.variables}
+    names = {variable.name: variable for variable in model.variables}
     signed = {variable.name for variable in model.variables if variable.bounds[0] < 0}
     for owner, player in model.players.items():
         if player.sense not in ("min", "max"):
             yield f"{owner}: the sense is {quoted(player.sense)}; use min or max"
         for row, terms in [(player.name, player.objective), *((c.name, c.terms) for c in player.constraints)]:
-            for name in sorted(terms.keys() - names):
+            for name in sorted({name for term in terms.keys() - names for name in factors(term)} - names.keys()):
                 yield f"{owner}, {quoted(row)}: {quoted(name)} is not a variable; add it to the variables"
+        for term in player._products:
+            if len(term) != 2:
+                yield f"{owner}, {quoted(player.name)}: a product needs two names, not {len(term)}"
+            elif names.keys() >= set(term) and (fault := product_fault(owner, *map(names.__getitem__, term))):
+                yield f"{owner}, {quoted(player.name)}: {fault}"
         for constraint in player.constraints:
+            if any(isinstance(term, tuple) for term in constraint.terms.keys() - names):
+                yield f"{owner}, {quoted(constraint.name)}: {PRODUCT_IN_CONSTRAINT}"
             if constraint.relation not in ("<=", ">=", "="):
                 yield f"{owner}, {quoted(constraint.name)}: the relation must be <=, >= or ="
             for name in sorted(constraint.terms.keys() & signed):

@@ -66,6 +66,9 @@ class Lane(Listed):
     capacity: float = math.inf
     mode: str = ""
     product: str = ""
+    # The most that the shipper may pay the carrier, and charge it, for a unit on this lane.
+    subsidy: float = 0.0
+    toll: float = 0.0
 
     @property
     def is_inbound(self) -> bool:

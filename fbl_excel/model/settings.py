@@ -15,6 +15,7 @@ LABELS = {
     "gap": "Gap",
     "time_limit": "Time limit",
     "stress_draws": "Stress test draws",
+    "price_margin": "Price margin",
 }
 
 
@@ -29,6 +30,7 @@ class Settings:
     gap: float = 1e-6
     time_limit: float = 60.0
     stress_draws: int = 200
+    price_margin: float | None = None
 
     def __post_init__(self) -> None:
         rules = {
@@ -39,6 +41,7 @@ class Settings:
             "gap": (0 <= self.gap <= 1, "a share from 0 to 1 (0.01 is 1%)"),
             "time_limit": (self.time_limit > 0, "a number of seconds above 0"),
             "stress_draws": (self.stress_draws in range(MOST_DRAWS + 1), f"a whole number from 0 to {MOST_DRAWS:,}"),
+            "price_margin": (0 <= (self.price_margin or 0) < math.inf, "an amount of 0 or more, or auto"),
         }
         problems = [
             Problem(f"{LABELS[name]} cannot be {getattr(self, name)}; give {wanted}")

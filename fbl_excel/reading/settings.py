@@ -26,6 +26,7 @@ _OTHER_SPELLINGS = {
     "gap": "relative gap,optimality gap",
     "time_limit": "time limit (s),time limit (seconds),time limit (sec)",
     "stress_draws": "stress draws,draws,stress test",
+    "price_margin": "margin",
     "decimal_mark": "decimal separator",
     "sweep": "sweep λ",
 }
@@ -109,6 +110,8 @@ def _value(name: str, cell: Cell, values: Values, findings: Findings) -> str | f
             return None if amount is None else amount * _SECONDS[duration[2][0]]
     if name == "stress_draws" and key(cell.value) in ("no", "off", "none"):
         return 0
+    if name == "price_margin" and key(cell.value) == "auto":
+        return None
     value = values.exact(cell, LABELS[name])
     return int(value) if name == "stress_draws" and value is not None and value.is_integer() else value
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fbl_excel.model.chain import Flow, Holding, Spot
-from fbl_excel.model.fuzzy import FuzzyRow
+from fbl_excel.model.fuzzy import FuzzyRow, middle
 from fbl_excel.model.network import Depot, Network
 from fbl_excel.model.shapes import SIDES
 from fbl_excel.model.study import Study
@@ -191,12 +191,18 @@ def _flows_page(study: Study, moves: Movements, inbound: bool) -> Page:
         f"{len({f.lane.route for f, _ in used}):,} of the {lanes}"
     )
     sentence = f"The shipper moves {how} into its sites." if inbound else f"The carrier delivers {how}."
+    sentence += " Costs include subsidies and tolls." * bool(network.chain.prices and not inbound)
     page = _page(TITLES[2 - inbound], columns, sentence, moves)
     ours = FuzzyRow(flow.lane.shipper_cost or 0.0 for flow, _ in used).expected(level).tolist()
     theirs = FuzzyRow(flow.lane.carrier_cost or 0.0 for flow, _ in used).expected(level).tolist()
+    paid: dict[str, float] = defaultdict(float)
+    for price in network.chain.prices if moves.plan and not inbound else ():
+        for name in price.flows:
+            paid[name] += moves.plan[price.name] * middle(price.paid)
 
     def row(flow: Flow, amount: float, costs: Sequence[float]) -> list[Content]:
-        _, lane, _, goods, period = flow
+        name, lane, _, goods, period = flow
+        costs = [costs[0] + paid[name], costs[1] - paid[name]]
         share = [] if inbound else [amount / moves.received[lane.end, goods, period]]
         figures = map(tidy, [amount, *share, *(amount * cost for cost in costs[: len(payers)])])
         return [lane.start, lane.end, *[lane.mode] * has_modes, *_labelled(network, goods, period), *figures]

@@ -2,7 +2,7 @@
 
 import math
 
-from fbl_excel.model.model import sign
+from fbl_excel.model.model import prices, sign
 from fbl_excel.model.study import Study
 from fbl_excel.report.network import stocked_sentence
 from fbl_excel.solver.result import Result, Status
@@ -60,6 +60,8 @@ def explanation(study: Study, result: Result) -> str:
 
 def independence(study: Study, result: Result) -> str:
     (leader, followers), central = roles(study), result._detail.meaning.central
+    if prices(study.model):
+        return f"The Briefing shows what the prices gain {leader}, against having none."
     if result.leader is None or central is None:
         return f"What {leader} could reach by deciding everything itself is not known."
     if math.isinf(central):

@@ -109,8 +109,8 @@ def _add_plan(page: Page, study: Study, result: Result, heading: str) -> None:
 def _add_settings(page: Page, study: Study) -> None:
     page.heading("Settings used")
     values = asdict(study.model.settings)
-    # It does not affect the plan, and one more row would move the figures below.
-    del values["stress_draws"]
+    # These do not affect the plan, and more rows would move the figures below.
+    del values["stress_draws"], values["price_margin"]
     values["follower_obeys"] = "yes" if values["follower_obeys"] else "no"
     values["time_limit"] = f"{values['time_limit']:g} s" if values["time_limit"] < math.inf else "none"
     rows = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from fbl_excel.model.fuzzy import FuzzyRow
-from fbl_excel.model.model import Model
+from fbl_excel.model.model import Model, amount_of
 from fbl_excel.model.study import Study
 from fbl_excel.report.answer import Answer, Case, Sweep
 from fbl_excel.solver.detail import Detail
@@ -90,7 +90,10 @@ def _sweep(model: Model, outcomes: list[Result | Exception], hooks: Hooks) -> Sw
     *costs, constant = FuzzyRow([*model.leader.objective.values(), model.leader.constant]).expected(0.0).tolist()
     overall = [
         constant
-        + sum(cost * case.result.variables[name] for name, cost in zip(model.leader.objective, costs, strict=True))
+        + sum(
+            cost * amount_of(name, case.result.variables)
+            for name, cost in zip(model.leader.objective, costs, strict=True)
+        )
         if case.result and case.result.leader
         else None
         for case in cases

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fbl_excel.arrays import Floats
+from fbl_excel.errors import InputError, Problem
 from fbl_excel.model.fuzzy import FuzzyRow
-from fbl_excel.model.model import LEADER, Model, sign
+from fbl_excel.model.model import LEADER, Model, no_classic_prices, prices, sign
 from fbl_excel.model.shapes import SIDES
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Slack
@@ -21,6 +22,7 @@ from fbl_excel.solver.refine import Refinement, Round, far_plans
 from fbl_excel.solver.repair import repairs
 from fbl_excel.solver.result import Progress, Result, Status, relative_gap
 from fbl_excel.solver.search.tree import Ending
+from fbl_excel.solver.structures.prices.ranges import RangeNeeded
 from fbl_excel.wording import listing, number, quoted
 
 DIAGNOSIS_SECONDS = (1.0, 15.0)
@@ -44,11 +46,21 @@ def search(
 
     `hint` is a plan to start from. With `near` there is no tree: only plans with a reply like the hint's are tried.
     """
+    if model.settings.method == "classic" and (named := prices(model)):
+        raise InputError([Problem(no_classic_prices(named[0].name))])
     refinement = Refinement(model, clock, hint, near)
     if progress:
         clock.on_tick = lambda: progress(_progress(refinement))
     with _one_thread(model):
-        result, passed = _conclude(refinement, *refinement.run(), diagnose)
+        try:
+            result, passed = _conclude(refinement, *refinement.run(), diagnose)
+        except RangeNeeded as need:
+            role = model._roles.get((need.end, need.name))
+            message = (
+                f"{quoted(need.name)} stands in a product, and the search needs its range, which does not follow from "
+                f"the model; give it a {need.end}"
+            )
+            raise InputError([Problem(message, role.cell if role else "")]) from None
     clock.on_tick = None
     return replace(result, seconds=clock.elapsed), passed
 
@@ -150,7 +162,7 @@ def _candidates(refinement: Refinement, ending: Ending, last: Round, exact: Audi
         rounds.sort(key=lambda found: found.ending is not Ending.SOLVED)
         return [(found, plan) for found in rounds for plan in found.plans]
     plans = [(found, plan) for found in rounds for plan in found.plans]
-    return sorted(plans, key=lambda candidate: float(exact.costs[LEADER] @ candidate[1]))
+    return sorted(plans, key=lambda candidate: float(exact.cost(LEADER, candidate[1]) @ candidate[1]))
 
 
 def _with_plan(empty: Result, found: Round, plan: Floats, slacks: list[Slack], exact: Audit) -> Result:
@@ -183,7 +195,7 @@ def _with_bound(result: Result, ending: Ending, searched: Round, exact: Audit) -
     if bound is not None:
         # Carried over as a distance from the plan, so that rounding leaves no gap where there is none.
         problem, plan = searched.problem, np.array(list(result.variables.values()))
-        terms = problem.cost * plan / problem.unit
+        terms = problem.at(plan / problem.unit).cost * plan / problem.unit
         room = sense * (problem.objective(float(terms.sum())) - bound)
         dust = 1e-10 * (float(np.abs(terms).sum()) * abs(problem.cost_unit) + abs(problem.constant))
         bound = value - sense * room if room > dust else value
@@ -218,5 +230,11 @@ def _why_stopped(refinement: Refinement, ending: Ending) -> str:
 
 def _why_unbounded(last: Round) -> str:
     moving = [] if last.ray is None else [quoted(last.problem.names[j]) for j in np.flatnonzero(last.ray)]
+    tolls = [] if last.ray is None else [j for j in set(last.problem.products.price.tolist()) if last.ray[j] > 0]
+    if tolls:
+        return (
+            f"{listing(quoted(last.problem.names[j]) for j in sorted(tolls))} can be raised without limit, as the "
+            "follower has no way to avoid paying. Give it a Max, or give the follower an alternative."
+        )
     which = f" by moving {listing(moving)}" if moving else ""
     return f"The leader's result can be improved without limit{which}. A Max, a Min or a constraint is missing."

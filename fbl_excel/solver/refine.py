@@ -13,11 +13,10 @@ from fbl_excel.solver.crisp.problem import Crisp, Cutter, Levels
 from fbl_excel.solver.crisp.scaling import WIDE, is_wide
 from fbl_excel.solver.crisp.stand_ins import without_stand_ins
 from fbl_excel.solver.lp.warm import TINY
-from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.classic import ClassicTree
 from fbl_excel.solver.search.log import Log, RoundEntry
 from fbl_excel.solver.search.tree import Ending, Tree
-from fbl_excel.solver.structures.known import KNOWN
+from fbl_excel.solver.structures.known import KNOWN, tree_for
 
 MOST_ROUNDS = 100
 FINEST_GRID = 2**15
@@ -85,9 +84,10 @@ class Refinement:
     def _agree(self, before: Round, after: Round) -> bool:
         if before.ending is not Ending.SOLVED or after.ending is not Ending.SOLVED:
             return before.ending is after.ending
-        tolerance, cost = self.model.settings.tolerance, after.problem.cost / after.problem.unit
-        one, other = before.plans[0], after.plans[0]
-        return bool(abs(cost @ (one - other)) <= tolerance * (np.abs(cost) @ np.abs(other)))
+        problem = after.problem
+        one, other = before.plans[0] / problem.unit, after.plans[0] / problem.unit
+        size = np.abs(problem.at(other).cost) @ np.abs(other)
+        return bool(abs(problem.value(one) - problem.value(other)) <= self.model.settings.tolerance * size)
 
     def _polish(self, levels: AdaptiveLevels, clock: Clock) -> None:
         """Refine around the latest plan with no search, until it breaks no row."""
@@ -143,14 +143,14 @@ class Refinement:
             return found
         if found.ending is not Ending.SOLVED:
             return again
-        first, second = (float(problem.cost @ each.plans[0]) for each in (found, again))
+        first, second = (problem.value(each.plans[0]) for each in (found, again))
         return again if second < first - 1e-6 * abs(first) else found
 
     def _search_scaled(self, raw: Crisp, coarser: float, grid: Floats | None, local: Clock | None) -> Round:
         problem, gap = without_stand_ins(raw, coarser), self.model.settings.gap
         if grid is None:
             hint = None if self._plan is None else self._plan / problem.unit
-            tree: Tree = AdaptiveTree(problem, gap, local or self.clock, self.log, KNOWN, hint)
+            tree = tree_for(problem, gap, local or self.clock, self.log, hint, KNOWN)
         else:
             tree = ClassicTree(problem, gap, self.clock, self.log)
         self.tree = tree

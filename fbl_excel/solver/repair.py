@@ -25,6 +25,7 @@ NARROW = 1e-6
 def repairs(problem: Crisp, plan: Floats) -> Iterator[Floats]:
     """Plans that are as good to within rounding, all in the user's units. Each must still pass the check."""
     point = plan / problem.unit
+    problem = problem.at(point)
     worst = problem.cost @ point + NARROW * (np.abs(problem.cost) @ np.abs(point))
     for near in (_cold(problem, point), np.where(np.abs(point) < 1e-7 * ~problem.integer, 0.0, point)):
         if near is not None and problem.cost @ near <= worst:

@@ -80,7 +80,7 @@ class Result:
 
     @property
     def today(self) -> "Result | None":
-        """The result with today's decisions, if the model has any. This and the next two are worked out when asked."""
+        """The result with today's decisions, if the model has any. This and those below are worked out when asked."""
         return self._detail.insight.today if self._detail.insight else None
 
     @property
@@ -93,6 +93,17 @@ class Result:
         """How the leader's decisions fare when every entry is drawn at random."""
         test = self._detail.insight.stress_test if self._detail.insight else None
         return test.figures if test else None
+
+    @property
+    def with_margin(self) -> "Result | None":
+        """With prices: the result at the nearest ones that hold with a margin. The stress test uses those."""
+        margin = self._detail.insight.margin if self._detail.insight else None
+        return margin.result if margin else None
+
+    @property
+    def without_prices(self) -> "Result | None":
+        """With prices: the best result with each as near 0 as it may be."""
+        return self._detail.insight.without_prices if self._detail.insight else None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
@@ -112,6 +123,8 @@ class Result:
             "today": self.today and self.today.to_dict(),
             "likely": self.likely and self.likely.to_dict(),
             "stress": self.stress and asdict(self.stress),
+            "with_margin": self.with_margin and self.with_margin.to_dict(),
+            "without_prices": self.without_prices and self.without_prices.to_dict(),
         }
 
 

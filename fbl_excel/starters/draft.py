@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fbl_excel.errors import InputError
 from fbl_excel.limits import MOST_MATRIX_CELLS
 from fbl_excel.model.fuzzy import Entry, as_fuzzy, span
-from fbl_excel.model.model import NO_LIMIT, Model
+from fbl_excel.model.model import NO_LIMIT, Model, Term, factors
 from fbl_excel.model.settings import LABELS, Settings
 from fbl_excel.reading.settings import ALL_LABELS
 from fbl_excel.report.page import Content
@@ -40,10 +40,15 @@ def spelt(entry: Entry) -> Content:
     return f"({number})" if str(number).startswith("-") else str(number)
 
 
+def header_of(term: Term) -> str:
+    return " * ".join(factors(term))
+
+
 def setting_cells(settings: Settings) -> dict[str, Content]:
     cells: dict[str, Content] = {name: getattr(settings, name) for name in LABELS}
     cells["follower_obeys"] = "yes" if settings.follower_obeys else "no"
     cells["time_limit"] = settings.time_limit if settings.time_limit < math.inf else "none"
+    cells["price_margin"] = "auto" if settings.price_margin is None else settings.price_margin
     return cells
 
 
@@ -58,6 +63,10 @@ def settings_rows(chosen: dict[str, Content]) -> Rows:
         "gap": "The search ends when no plan can be better by more than this share. 0.01 is 1%.",
         "time_limit": "In seconds. When it is reached, you get the best plan so far.",
         "stress_draws": "How many possible days the Briefing tries the plan on. 0 turns the stress test off.",
+        "price_margin": (
+            "With tolls or subsidies: by how much a unit the follower should prefer the plan. auto is about 1% "
+            "of its costs."
+        ),
         "decimal_mark": "The mark used in text such as 4,5; 5; 7. auto works it out from the entries.",
         "sweep": "yes also solves for every Lowest λ from 0 to 1, to show the price of caution.",
     }
@@ -73,10 +82,8 @@ def matrix(names: Sequence[str], *rows: Sequence[Content]) -> Rows:
 
 def model_draft(title: str, model: Model, named: Mapping[Slot, str] = {}) -> Draft:
     """`named` gives the cells that hold an estimate's name."""
-    if len(model.variables) > MOST_COLUMNS:
-        raise InputError(
-            f"a sheet has room for {MOST_COLUMNS:,} variables, and this model has {len(model.variables):,}"
-        )
+    if (width := len(model.variables) + max(len(p._products) for p in model.players.values())) > MOST_COLUMNS:
+        raise InputError(f"a sheet has room for {MOST_COLUMNS:,} variables, and this model has {width:,}")
     cells_needed = len(model.variables) * sum(1 + len(player.constraints) for player in model.players.values())
     if cells_needed > MOST_MATRIX_CELLS:
         raise InputError(
@@ -84,6 +91,8 @@ def model_draft(title: str, model: Model, named: Mapping[Slot, str] = {}) -> Dra
             "keep it in its present form, or export it as MPS + AUX"
         )
     places = {variable.name: k for k, variable in enumerate(model.variables)}
+    products = [header_of(term) for player in model.players.values() for term in player._products]
+    places |= {header: k for k, header in enumerate(dict.fromkeys(products), len(places))}
     variables: Rows = [[*VARIABLE_HEADERS]]
     for v in model.variables:
         lower = named.get(("Variables", v.name, "Min")) or ("none" if v.lower <= -NO_LIMIT else v.lower)
@@ -108,7 +117,7 @@ def model_draft(title: str, model: Model, named: Mapping[Slot, str] = {}) -> Dra
     def cells(owner: str, row: str, terms: Mapping[str, Entry]) -> list[Content]:
         found: list[Content] = [None] * len(places)
         for name, content in (
-            {name: spelt(entry) for name, entry in terms.items()} | by_row.get((owner, row), {})
+            {header_of(term): spelt(entry) for term, entry in terms.items()} | by_row.get((owner, row), {})
         ).items():
             if name in places:
                 found[places[name]] = content

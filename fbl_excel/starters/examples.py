@@ -325,7 +325,86 @@ def supply_chain() -> Draft:
     return Draft("A drinks supply chain", tables, about)
 
 
+def rail_subsidy() -> Draft:
+    depots: Rows = [["Daventry", 900, "4; 5; 6"], ["Warrington", 700, "5; 6; 8"]]
+    demands = {
+        "Glasgow": "260; 300; 330",
+        "Newcastle": "150; 180; 200",
+        "London": "380; 420; 480",
+        "Bristol": "130; 150; 180",
+    }
+    # Pounds for one pallet, to the shipper and to the carrier, by road and then by rail.
+    rates = {
+        ("Daventry", "Glasgow"): [(74, 52), (49, 60)], ("Warrington", "Glasgow"): [(58, 38), (41, 47)],
+        ("Daventry", "Newcastle"): [(51, 37), (44, 49)], ("Warrington", "Newcastle"): [(43, 30)],
+        ("Daventry", "London"): [(27, 18), (19, 22)], ("Warrington", "London"): [(48, 36)],
+        ("Daventry", "Bristol"): [(30, 21)], ("Warrington", "Bristol"): [(41, 30)],
+    }  # fmt: skip
+    lanes: Rows = [
+        [*ends, mode, _rough(ours, 0.05, 0.1), _rough(theirs, 0.02, 0.02), 15 if mode == "rail" else _, _]
+        for ends, both in rates.items()
+        for mode, (ours, theirs) in zip(("road", "rail"), both, strict=False)
+    ]
+    tables: dict[str, Rows] = {
+        "Depots": [["Name", "Capacity (pallets)", "Stock cost (£)", "Note"], *([*row, _] for row in depots)],
+        "Customers": [["Name", "Demand (pallets)", "Note"], *([*row, _] for row in demands.items())],
+        "Lanes": [["From", "To", "Mode", "Shipper cost (£)", "Carrier cost (£)", "Subsidy up to (£)", "Note"], *lanes],
+    }
+    about = [
+        "Rail is cheaper for a shipper, who counts its carbon, but dearer for the carrier, who chooses the mode. The "
+        "shipper may pay up to £15 a pallet on each rail lane. That pays on some lanes, and not on others. The figures "
+        "are made up."
+    ]
+    return Draft("A subsidy for rail", tables, about, {"price_margin": 1.5})
+
+
+def tolls() -> Draft:
+    names, variables = _variables(
+        ("Bridge toll", "Leader", _, _),
+        ("Tunnel toll", "Leader", _, _),
+        *((f"{town} by {way}", "Follower", most, "lorries") for town, way, most in _CROSSINGS),
+    )
+    leader = matrix(names, ["Income (£)", _, _, "Bridge toll - 2", _, "Bridge toll - 2", "Tunnel toll - 3", _, "max"])
+    follower = matrix(
+        names,
+        [
+            "Haulage (£)",
+            _,
+            _,
+            "(19; 20; 21) + Bridge toll",
+            "43; 44; 45",
+            "(29; 30; 31) + Bridge toll",
+            "(25; 26; 27) + Tunnel toll",
+            "44; 45; 46",
+            "min",
+        ],
+        ["Loads for Ashby", _, _, 1, 1, _, _, _, ">=", "280; 300; 320"],
+        ["Loads for Selby", _, _, _, _, 1, 1, 1, ">=", "450; 500; 540"],
+    )
+    about = [
+        "An operator sets tolls on a bridge and a tunnel, and pays for their wear. A haulier takes the cheapest way to "
+        "each of two towns, and can always go round by the ring road. The tunnel is too small for all of Selby's "
+        "loads, but the bridge earns more from Ashby's alone. The figures are made up."
+    ]
+    tables = {"Variables": variables, "Leader": leader, "Follower": follower}
+    return Draft("Tolls on a bridge and a tunnel", tables, about, {"price_margin": 1.5})
+
+
+_CROSSINGS: list[tuple[str, str, Content]] = [
+    ("Ashby", "bridge", _), ("Ashby", "ring road", _),
+    ("Selby", "bridge", _), ("Selby", "tunnel", 400), ("Selby", "ring road", _),
+]  # fmt: skip
 EXAMPLES: dict[str, Callable[[], Draft]] = {
     make.__name__.replace("_", "-"): make
-    for make in (textbook, curved, supplier_distributor, depots_carrier, supply_chain, two_carriers, what_if)
+    for make in (
+        textbook,
+        curved,
+        supplier_distributor,
+        depots_carrier,
+        supply_chain,
+        two_carriers,
+        what_if,
+        rail_subsidy,
+        tolls,
+    )
 }

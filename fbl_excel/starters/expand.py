@@ -12,7 +12,7 @@ from fbl_excel.reading.entries.values import Values
 from fbl_excel.reading.names import key
 from fbl_excel.reading.workbook import WorkbookReader
 from fbl_excel.report.page import Content
-from fbl_excel.starters.draft import Draft, Slot, model_draft, setting_cells, spelt
+from fbl_excel.starters.draft import Draft, Slot, header_of, model_draft, setting_cells, spelt
 from fbl_excel.wording import quoted
 
 
@@ -79,7 +79,7 @@ def _slots(model: Model) -> Iterator[tuple[Slot, Entry]]:
             yield ("Variables", v.name, "Today"), v.today
     for owner, player in model.players.items():
         yield (owner, "", "Constant"), player.constant
-        yield from (((owner, "", name), entry) for name, entry in player.objective.items())
+        yield from (((owner, "", header_of(term)), entry) for term, entry in player.objective.items())
         for constraint in player.constraints:
             yield (owner, constraint.name, "Limit"), constraint.limit
             yield from (((owner, constraint.name, name), entry) for name, entry in constraint.terms.items())

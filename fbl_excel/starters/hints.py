@@ -53,6 +53,8 @@ HINTS = {
     "Today": (
         "Optional: what you do now, to compare the plan with. For a site: its stock in each period, open or closed."
     ),
+    "Subsidy up to": "Optional: the most that you would pay the carrier for each unit on this lane.",
+    "Toll up to": "Optional: the most that you could charge the carrier for each unit on this lane.",
     "Constant": "Optional, in the objective row only: a fixed amount to add.",
     **dict.fromkeys(
         [

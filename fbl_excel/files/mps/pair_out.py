@@ -10,7 +10,7 @@ import numpy as np
 
 from fbl_excel.errors import InputError
 from fbl_excel.files.mps.mps_file import NEGATED, REAL_NAME
-from fbl_excel.model.model import Model
+from fbl_excel.model.model import Model, prices
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.refine import crisp_equivalent
 
@@ -25,6 +25,12 @@ class Pair(NamedTuple):
 
 def crisp_pair(model: Model, mps_name: str, by_index: bool = False) -> Pair:
     """Both players minimise, as MibS expects. Rows that the follower obeys are the follower's."""
+    if named := prices(model):
+        raise InputError(
+            f'MPS + AUX has no products, and "{named[0].name}" stands in one; replace the prices by fixed '
+            "costs, or keep "
+            "the model as a workbook"
+        )
     if len(model.followers) != 1:
         raise InputError(f"MPS + AUX holds exactly one follower, and this model has {len(model.followers)}")
     problem, exact = crisp_equivalent(model)

@@ -4,6 +4,7 @@ import re
 
 from fbl_excel.model.model import Variable
 from fbl_excel.reading.findings import Cell, Findings
+from fbl_excel.reading.matrix.products import unknown_factor
 from fbl_excel.reading.names import Names, key, nearest, text_of, word
 from fbl_excel.reading.patterns import is_pattern, matcher
 from fbl_excel.reading.tables.columns import list_own
@@ -20,7 +21,7 @@ def drop_totals_column(table: Table, variables: Names[Variable], findings: Findi
     """It is known by its header, or else by standing beside the Relation with nothing but formulas in it."""
     beside = table.columns["Relation"] - 1
     for column, cell in list(table.others.items()):
-        if variables.find(cell.value) or is_pattern(text_of(cell.value)):
+        if variables.find(cell.value) or is_pattern(text_of(cell.value)) or "×" in text_of(cell.value):
             continue
         if is_total(cell.value) or word(re.sub(r"\(.*", "", text_of(cell.value))) in _TOTALS:
             list_own(table, [], [column], findings)
@@ -60,6 +61,12 @@ def matches(cell: Cell, variables: Names[Variable]) -> list[Variable]:
 
 def why_no_match(cell: Cell, variables: Names[Variable], mend: str) -> str:
     text = text_of(cell.value)
+    if factor := unknown_factor(text, variables):
+        near = _nearest(cell._replace(value=factor), variables)
+        return (
+            f"in this product, {quoted(factor)} is not a "
+            f"variable{f' (did you mean {quoted(near)}?)' if near else ''}; {mend}"
+        )
     if is_pattern(text):
         example = _nearest(cell._replace(value=text.replace("*", "")), variables) or next(iter(variables.values())).name
         return f"the pattern {quoted(text)} matches no variable, whose names are like {quoted(example)}; {mend}"

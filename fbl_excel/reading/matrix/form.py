@@ -15,6 +15,7 @@ from fbl_excel.model.model import (
     Variable,
     today_fault,
 )
+from fbl_excel.model.roles import Role, Roles
 from fbl_excel.model.settings import Settings
 from fbl_excel.reading.cells import Unreadable
 from fbl_excel.reading.entries.values import Values
@@ -111,8 +112,22 @@ class MatrixForm:
             return None
         self._warn_of_free_variables(variables, readers[LEADER])
         roles = {name: role for reader in readers.values() for name, role in reader.roles.items()}
+        roles |= self._range_roles(variables, set().union(*(reader.multiplied for reader in readers.values())))
         sound = {owner: player for owner, player in players.items() if player}
         return Model(self._with_units(variables), sound.pop(LEADER), sound, settings, _roles=roles)
+
+    def _range_roles(self, variables: Names[Variable], names: set[str]) -> Roles:
+        """The cells in which the search may ask for a range."""
+        table = self._variables
+        assert table
+        return {
+            (end, found.name): Role(
+                "bound", found.name, cell=str(table.cell(row, end if end in table.columns else "Name")), remark=end
+            )
+            for row in table.rows
+            for end in ("Min", "Max")
+            if (found := variables.find(table.cell(row, "Name").value)) and found.name in names
+        }
 
     def _with_units(self, variables: Names[Variable]) -> list[Variable]:
         """A variable with no Unit takes the one under its column, unless that is a price."""
@@ -128,6 +143,7 @@ class MatrixForm:
         table, leader = self._variables, self._players[LEADER]
         assert table and leader
         missing = variables.keys() - {key(variable.name) for found in reader.columns.values() for variable in found}
+        missing -= set(map(key, reader.multiplied))
         cells = [cell for row in table.rows if key((cell := table.cell(row, "Name")).value) in missing]
         if cells:
             others = listing((f"{quoted(text_of(cell.value))} ({cell})" for cell in cells[1:]), 5)

@@ -1,22 +1,29 @@
 """One player's coefficient matrix."""
 
+import re
+from collections.abc import Collection, Iterator, Mapping
+from itertools import product
 from typing import cast
 
 from fbl_excel.model.fuzzy import FuzzyNumber, plus
 from fbl_excel.model.model import (
     LEADER,
+    PRODUCT_IN_CONSTRAINT,
     Constraint,
     Player,
     Relation,
     Sense,
+    Term,
     Variable,
     fuzzy_on_negative,
+    product_fault,
 )
 from fbl_excel.model.roles import Role
 from fbl_excel.reading.cells import Unreadable
 from fbl_excel.reading.entries.values import ZERO, Values
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.matrix.columns import matches, why_no_match
+from fbl_excel.reading.matrix.products import Priced, header_product, priced_cell
 from fbl_excel.reading.names import Names, key, text_of, vocabulary, word
 from fbl_excel.reading.tables.checks import is_new, is_remark, refuse_above
 from fbl_excel.reading.tables.headings import Layout
@@ -36,6 +43,7 @@ MATRIX = Layout(
     rough=["Limit", "Constant"],
     shared=["Relation", "Name"],
 )
+_LETTER = re.compile(r"[^\W\d]")
 RESERVED = {key(header) for header in MATRIX.headers}
 _TRIALS = {"value", "values", "solution", "decision", "decisions", "decisionvariables", "changingcells", "plan"}
 _RELATIONS = vocabulary(
@@ -54,19 +62,37 @@ def _relation(value: object) -> str | None:
 
 
 class PlayerReader:
-    """`mend` is the advice for a header that names no variable."""
+    """`mend` is the advice for a header that names no variable. A pattern that opens with * skips the `prices`."""
 
     def __init__(
-        self, table: Table, owner: str, variables: Names[Variable] | None, values: Values, findings: Findings, mend: str
+        self,
+        table: Table,
+        owner: str,
+        variables: Names[Variable] | None,
+        values: Values,
+        findings: Findings,
+        mend: str,
+        prices: Collection[str] = (),
     ) -> None:
         self._table, self._owner, self._values, self._findings = table, owner, values, findings
         # The variables of each column, and how many each pattern matched.
         self.columns: dict[int, list[Variable]] = {}
         self._patterns: dict[int, str] = {}
         self.roles: dict[tuple[str, str], Role] = {}
+        self._variables = variables or Names[Variable]()
+        # The two variables of each column that is a product, and the names of all in a product so far.
+        self._products: dict[int, tuple[Variable, Variable]] = {}
+        self.multiplied: set[str] = set()
+        self._cells: dict[Term, Cell] = {}
         seen: dict[str, Cell] = {}
         for column, cell in table.others.items():
-            found = self.columns[column] = matches(cell, variables) if variables else []
+            text = text_of(cell.value)
+            if variables and not variables.find(text) and (pair := header_product(text, variables)):
+                self._products[column] = pair
+                is_new(cell._replace(value=" * ".join(sorted(v.name for v in pair))), seen, findings)
+                continue
+            found = matches(cell, variables) if variables else []
+            found = self.columns[column] = [v for v in found if not (text.startswith("*") and v.name in prices)]
             if variables and not found:
                 findings.problem(cell, why_no_match(cell, variables, mend))
             elif variables and (variable := variables.find(cell.value)):
@@ -162,7 +188,9 @@ class PlayerReader:
 
     def _terms(self, row: int) -> dict[str, FuzzyNumber]:
         """Columns that overlap add up, like the terms of a sum."""
-        entries = self._values.terms(self._table, row, self.columns)
+        priced = self._priced(row)
+        entries = self._values.terms(self._table, row, self.columns.keys() - priced.keys() if priced else self.columns)
+        entries |= {c: self._signed_entry(row, c, cell.rest) for c, cell in priced.items() if cell.rest}
         terms = {self._plain[column]: entry for column, entry in entries.items() if column in self._plain}
         for column in (column for column in self._patterns if entries.get(column, ZERO) != ZERO):
             cell, names = self._table.at(row, column), [variable.name for variable in self.columns[column]]
@@ -179,6 +207,42 @@ class PlayerReader:
             terms |= dict.fromkeys(names, entries[column]) | {name: total or ZERO for name, total in sums.items()}
         return terms
 
+    def _priced(self, row: int) -> dict[int, Priced]:
+        """The cells that name a variable."""
+        texts = {c: v for c, v in self._table.rows[row].items() if type(v) is str and c in self.columns}
+        if not _LETTER.search("".join(texts.values())):
+            return {}
+        found = {
+            c: priced_cell(t, self._variables, self._values.estimates) for c, t in texts.items() if _LETTER.search(t)
+        }
+        return {column: cell for column, cell in found.items() if cell}
+
+    def _signed_entry(self, row: int, column: int, text: str) -> FuzzyNumber:
+        """A part of a cell. A minus that stands apart is for all that follows it."""
+        turned = re.match(r"[-−–]\s*(?=\()|[-−–]\s+", text)
+        entry = self._values.entry(self._table.at(row, column)._replace(value=text[turned.end() if turned else 0 :]))
+        return -entry if entry and turned else entry or ZERO
+
+    def _product_terms(self, row: int) -> Iterator[tuple[Cell, Variable, Variable, FuzzyNumber]]:
+        for column, pair in self._products.items():
+            if (entry := self._values.entry(cell := self._table.at(row, column)) or ZERO) != ZERO:
+                yield cell, *pair, entry
+        for column, priced in self._priced(row).items():
+            for (price, sign, factor), flow in product(priced.terms, self.columns[column]):
+                entry = self._signed_entry(row, column, factor or "1")
+                yield self._table.at(row, column), price, flow, entry if sign > 0 else -entry
+
+    def _with_products(self, row: int, terms: Mapping[str, FuzzyNumber]) -> dict[Term, FuzzyNumber]:
+        found: dict[Term, FuzzyNumber] = dict(terms.items())
+        for cell, one, other, entry in self._product_terms(row):
+            term = (one.name, other.name) if one.owner == LEADER else (other.name, one.name)
+            if fault := product_fault(self._owner, one, other):
+                self._findings.problem(cell, fault)
+            elif found.setdefault(term, entry) is not entry or self._cells.setdefault(term, cell) is not cell:
+                self._findings.problem(cell, f"{quoted(' * '.join(term))} is in this row twice; keep one")
+            self.multiplied.update(term)
+        return found
+
     def _name(self, row: int) -> str:
         cell = self._table.cell(row, "Name")
         if isinstance(cell.value, Unreadable):
@@ -193,13 +257,15 @@ class PlayerReader:
     def _objective(self, row: int, sense: Sense, constraints: list[Constraint]) -> Player:
         self._refuse_filled(row, "Limit", "an objective has no Limit; clear it, or move a fixed amount to Constant")
         constant = self._values.entry(self._table.cell(row, "Constant")) or ZERO
-        if not self.columns.keys() & self._table.rows[row].keys():
+        if not (self.columns.keys() | self._products.keys()) & self._table.rows[row].keys():
             self._findings.warn(
                 self._table.cell(row, "Relation"), "this objective has no coefficients, so all plans tie."
             )
         terms = self._terms(row)
         self._warn_of_idle_terms(row, terms)
-        return Player(sense, terms, constraints, constant=constant, name=self._name(row) or "Objective")
+        return Player(
+            sense, self._with_products(row, terms), constraints, constant=constant, name=self._name(row) or "Objective"
+        )
 
     def _warn_of_idle_terms(self, row: int, terms: dict[str, FuzzyNumber]) -> None:
         """To a follower, the leader's variables are fixed amounts."""
@@ -227,6 +293,8 @@ class PlayerReader:
             name = f"{name} (row {row})"
         used.add(key(name))
         self._refuse_filled(row, "Constant", "only the objective has a Constant; move it into the Limit")
+        for cell in dict.fromkeys(found[0] for found in self._product_terms(row)):
+            self._findings.problem(cell, PRODUCT_IN_CONSTRAINT)
         for column, signed in self._signed.items():
             if column in table.rows[row] and not terms.get(signed, ZERO).is_crisp:
                 self._findings.problem(Cell(table.sheet, row, column), fuzzy_on_negative(signed))

@@ -83,7 +83,7 @@ class NetworkForm:
             (tables.demand, []),
             (tables.plants, ["Capacity", "Stock cost"]),
             (tables.depots, ["Capacity", "Stock cost"]),
-            (tables.lanes, ["Capacity", "Shipper cost", "Carrier cost"]),
+            (tables.lanes, ["Capacity", "Shipper cost", "Carrier cost", "Subsidy up to", "Toll up to"]),
             *((grid, []) for header, grid in tables.grids.items() if header != "Stock use"),
         ):
             if table:
@@ -142,4 +142,6 @@ class NetworkForm:
                 else:
                     self._findings.problem(cell, f"{what}; give an Opening cost, which may be 0")
         drop_totals_column(table, named, self._findings)
-        return PlayerReader(table, owner, named, values, self._findings, _MEND)
+        return PlayerReader(
+            table, owner, named, values, self._findings, _MEND, {price.name for price in network.chain.prices}
+        )

@@ -46,6 +46,7 @@ class LaneReader:
         self._absent: list[Cell] = []
         self._dashed: list[Cell] = []
         self._zeros: list[Cell] = []
+        self._prices: dict[tuple[str, tuple[str, str, str]], tuple[Cell, float]] = {}
         # The customers of rows that could not be read, which are not reported a second time.
         self.doubtful: set[str] = set()
 
@@ -203,8 +204,29 @@ class LaneReader:
             lane,
             stock_use=lane.stock_use if self._is_none(use) else amount(use, "stock use", values, findings),
             capacity=capacity(room._replace(value=None) if is_blank(room, values) else room, values, findings),
+            subsidy=self._price(lane, cells, "Subsidy up to"),
+            toll=self._price(lane, cells, "Toll up to"),
             cells={"Capacity": str(room)} if room.value is not None else {},
         )
+
+    def _price(self, lane: Lane, cells: dict[str, Cell], header: str) -> float:
+        cell, findings = cells[header], self._findings
+        if cell.value is None or self._is_none(cell) or key(cell.value) in ("no", "none"):
+            return 0.0
+        if not (most := self._values.exact(cell, f"a {header}")):
+            return 0.0
+        first, same = self._prices.setdefault((header, lane.route), (cell, most))
+        if most < 0:
+            findings.problem(cell, f"{header} is negative; give 0 or more, and use the other column for the opposite")
+        elif lane.is_inbound:
+            findings.problem(cell, "this lane is the shipper's own, so there is no carrier to steer; clear this cell")
+        elif same != most:
+            findings.problem(cell, f"a lane has one price for all products, and {first} gives another limit; clear one")
+        elif lane.product and first is cell:
+            findings.warn(
+                cell, f"this price is for every product on the lane, and not only for {quoted(lane.product)}."
+            )
+        return most
 
     def _cost(self, cell: Cell, header: str, way: Way) -> FuzzyNumber:
         if is_blank(cell, self._values):

@@ -52,12 +52,14 @@ LANES = Layout(
         "Product": PRODUCT,
         "Stock use": "stock usage",
         "Capacity": "cap,lane capacity",
+        "Subsidy up to": "max subsidy,maximum subsidy,subsidy limit",
+        "Toll up to": "max toll,maximum toll,toll limit",
     },
     ["From", "To", "Shipper cost", "Carrier cost"],
     rough=["Shipper cost", "Carrier cost", "Stock use"],
-    exact=["Capacity"],
+    exact=["Capacity", "Subsidy up to", "Toll up to"],
     shared=["From", "To", "Mode", "Product"],
-    refused=["Subsidy up to", "Toll up to", "Truck size", "Truck cost"],
+    refused=["Truck size", "Truck cost"],
     own_columns=True,
 )
 LISTS = {"Depots": SITES, "Customers": CUSTOMERS, "Lanes": LANES}

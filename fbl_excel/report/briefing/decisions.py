@@ -1,6 +1,6 @@
 """What to do, and how that compares with today."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from fbl_excel.model.model import LEADER, Variable
 from fbl_excel.model.network import Depot
@@ -28,7 +28,12 @@ def main_decision(brief: Brief) -> str:
     used = [site for site in brief.network.depots if moves.stock(site) > 0]
     used = [site for site in used if not site.is_plant] or used
     where = listing(site.name for site in used) if len(used) <= 4 else f"{len(used)} sites"
-    return f"Stock {brief.quantity(sum(map(moves.stock, used)))} at {where}." if used else "Stock nothing."
+    priced = Counter(price.name.split()[0] for price in brief.network.chain.prices if brief.plan[price.name])
+    also = "".join(
+        f", and {'pay a subsidy' if word == 'Subsidy' else 'charge a toll'} on {count(n, 'lane')}"
+        for word, n in priced.items()
+    )
+    return f"Stock {brief.quantity(sum(map(moves.stock, used)))} at {where}{also}." if used else "Stock nothing."
 
 
 def _spelt(brief: Brief, variable: Variable) -> str:

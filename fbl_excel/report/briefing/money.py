@@ -3,6 +3,7 @@
 import numpy as np
 
 from fbl_excel.model.fuzzy import FuzzyRow
+from fbl_excel.model.model import amount_of, factors
 from fbl_excel.model.shortage import described
 from fbl_excel.report.briefing.brief import Brief, opening
 from fbl_excel.report.page import SMALL, Column, Content, tidy
@@ -19,7 +20,9 @@ def add_money(brief: Brief) -> None:
     entries = [*leader.objective.values(), leader.constant]
     cases = [(FuzzyRow(entries).expected(brief.model.settings.lowest_level), brief.plan)]
     cases += [(np.array(middles(entries)), likely.variables)] if likely and likely.leader else []
-    amounts = np.array([costs * [*(plan[name] for name in leader.objective), 1.0] for costs, plan in cases]).T
+    amounts = np.array(
+        [costs * [*(amount_of(term, plan) for term in leader.objective), 1.0] for costs, plan in cases]
+    ).T
     amounts = amounts[:, :1] if np.allclose(amounts[:, 0], amounts[:, -1], rtol=1e-9, atol=0) else amounts
     terms = dict(zip([*leader.objective, ""], amounts, strict=True))
     if brief.network:
@@ -27,7 +30,9 @@ def add_money(brief: Brief) -> None:
     else:
         ranked = sorted((name for name in terms if terms[name].any()), key=lambda name: -abs(terms[name][0]))
         shown = ranked if len(ranked) <= MOST_TERMS + 1 else ranked[:MOST_TERMS]
-        groups = {name or "Fixed amount": [name] for name in shown} | {"All the rest": ranked[len(shown) :]}
+        groups = {" × ".join(factors(name)) or "Fixed amount": [name] for name in shown} | {
+            "All the rest": ranked[len(shown) :]
+        }
     sums = {label: sum(terms[name] for name in names) for label, names in groups.items() if names}
     rows: list[list[Content]] = [
         [label, *map(tidy, np.ravel(total).tolist())] for label, total in sums.items() if np.any(total)

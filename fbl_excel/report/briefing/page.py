@@ -10,6 +10,7 @@ from fbl_excel.report.briefing.brief import Brief, opening, value_of
 from fbl_excel.report.briefing.decisions import add_decisions, add_today, main_decision
 from fbl_excel.report.briefing.money import add_money, add_worth
 from fbl_excel.report.briefing.picture import add_picture
+from fbl_excel.report.briefing.prices import add_prices
 from fbl_excel.report.briefing.risk import add_likely_day, add_stress
 from fbl_excel.report.page import ALARM, TITLE, WARNING, Column, Content, Page, tidy
 from fbl_excel.solver.result import Result, Status
@@ -26,7 +27,16 @@ def briefing_page(study: Study, result: Result) -> Page:
         _without_a_plan(brief)
     else:
         _open(brief)
-        for add in (add_decisions, add_today, add_likely_day, add_money, add_stress, add_worth, add_picture):
+        for add in (
+            add_decisions,
+            add_prices,
+            add_today,
+            add_likely_day,
+            add_money,
+            add_stress,
+            add_worth,
+            add_picture,
+        ):
             add(brief)
     _paginate(brief)
     return brief.page
@@ -72,6 +82,11 @@ def _goodwill(brief: Brief) -> str:
     worst, planned = brief.result._detail.meaning.worst_tie, value_of(brief.result)
     if worst is None or planned is None or sign(brief.model.leader) * (worst - planned) <= 0:
         return ""
+    if brief.insight.margin and brief.insight.margin.firm:
+        return (
+            f"The best prices leave {brief.follower} indifferent. Offer the prices with a margin, which are "
+            "listed below."
+        )
     outcome = (
         f"could be {brief.money(worst)} in place of {brief.money(planned)}"
         if math.isfinite(worst)

@@ -9,7 +9,7 @@ import numpy as np
 from fbl_excel import wording
 from fbl_excel.arrays import Flags, Floats, union
 from fbl_excel.model.fuzzy import FuzzyRow
-from fbl_excel.model.model import LEADER, Model, sign
+from fbl_excel.model.model import LEADER, Model, Term, sign
 from fbl_excel.model.shapes import SIDES
 from fbl_excel.solver.audit.constraints import TOLERANCE, Rule, Slack
 from fbl_excel.solver.audit.moves import Move, Moves
@@ -31,20 +31,25 @@ class Audit:
         ]
         self._objectives = {
             owner: (
-                [columns[name] for name in player.objective],
+                np.array([_places(term, columns, model) for term in player.objective], np.intp).reshape(-1, 2).T,
                 FuzzyRow([*player.objective.values(), player.constant]),
             )
             for owner, player in model.players.items()
         }
-        # What each player minimises.
-        self.costs: dict[str, Floats] = {}
-        for owner, (places, entries) in self._objectives.items():
+        self._means: dict[str, Floats] = {}
+        for owner, (_, entries) in self._objectives.items():
             means = entries.expected(self.lowest)
             if grid is not None:
                 ends = np.concatenate([entries.ends(grid, side) for side in SIDES])
                 means = np.where(np.abs(ends.mean(axis=0)) > 1e-14 * np.abs(ends).max(axis=0), ends.mean(axis=0), 0.0)
-            self.costs[owner] = np.zeros(len(columns))
-            self.costs[owner][places] = sign(model.players[owner]) * means[:-1]
+            self._means[owner] = sign(model.players[owner]) * means[:-1]
+
+    def cost(self, owner: str, plan: Floats) -> Floats:
+        """What this player minimises, at the plan's prices. A cost that a price cancels is 0."""
+        places, prices = self._objectives[owner][0]
+        terms = self._means[owner] * np.append(plan, 1.0)[prices]
+        total, size = (np.bincount(places, values, len(plan)) for values in (terms, np.abs(terms)))
+        return np.where(np.abs(total) > 1e-9 * size, total, 0.0)
 
     def own(self, follower: str) -> Flags:
         return np.array([variable.owner == follower for variable in self.model.variables])
@@ -63,7 +68,7 @@ class Audit:
         other = np.where(np.abs(plan + step) > 1e-9 * np.abs(plan), plan + step, 0.0)
         allowed = np.clip(other, *self.bounds)
         cost, rules = (
-            self.costs[follower] * self.own(follower),
+            self.cost(follower, plan) * self.own(follower),
             self._respected(follower, self.model.settings.follower_obeys),
         )
         return bool(
@@ -74,7 +79,7 @@ class Audit:
 
     def better_reply(self, plan: Floats, follower: str, obeys: bool) -> Move | None:
         """A move that this follower would prefer, or one with a NaN gain if its problem could not be solved."""
-        cost = self.costs[follower] * self.own(follower)
+        cost = self.cost(follower, plan) * self.own(follower)
         negligible = 0.2 * TOLERANCE * float(np.abs(cost) @ np.abs(plan))
         move = self.moves(plan, follower, obeys).best(cost, negligible)
         return None if move.gain <= negligible + 1e-9 * float(np.abs(cost) @ np.abs(move.step)) else move
@@ -113,13 +118,21 @@ class Audit:
 
     def objective(self, plan: Floats, owner: str) -> Objective:
         places, entries = self._objectives[owner]
-        values = np.append(plan[places], 1.0)
+        values = np.append(np.append(plan, 1.0)[places].prod(axis=0), 1.0)
         levels = self._reported_levels
         left, right = (entries.ends(levels, side) * values for side in SIDES)
         # A negative variable swaps its term's ends.
         lows, highs = _summed(np.minimum(left, right)), _summed(np.maximum(left, right))
         expected = _summed((entries.expected(self.lowest) * values)[None])[0]
         return Objective(expected, tuple(zip(levels.tolist(), lows, highs, strict=True)))
+
+
+def _places(term: Term, columns: dict[str, int], model: Model) -> tuple[int, int]:
+    """A term's variable and its price. With no price, that is the place after the last variable."""
+    if not isinstance(term, tuple):
+        return columns[term], len(columns)
+    one, other = columns[term[0]], columns[term[1]]
+    return (other, one) if model.variables[one].owner == LEADER else (one, other)
 
 
 def _summed(terms: Floats) -> list[float]:

@@ -45,6 +45,18 @@ class Origin(NamedTuple):
 Levels = dict[tuple[Family, Side], Floats]
 
 
+class Products(NamedTuple):
+    """Each product's two columns, and its coefficient for the leader and for the flow's follower."""
+
+    price: Ints
+    flow: Ints
+    cost: Floats
+    reply_cost: Floats
+
+
+NO_PRODUCTS = Products(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), np.empty(0))
+
+
 @dataclass(frozen=True)
 class Crisp:
     """Minimise cost·z with matrix·z <= limit (= where `equal`), while each follower minimises its `reply_cost`.
@@ -75,6 +87,31 @@ class Crisp:
     room: Floats
     # A row in the user's units is this many times the row here.
     row_unit: Floats
+    products: Products = NO_PRODUCTS
+
+    def value(self, plan: Floats) -> float:
+        price, flow, cost, _ = self.products
+        return float(self.cost @ plan + (cost @ (plan[price] * plan[flow]) if len(cost) else 0.0))
+
+    def at(self, plan: Floats) -> "Crisp":
+        """The linear problem in which the prices are fixed at this plan's."""
+        price, flow, cost, reply_cost = self.products
+        if not len(price):
+            return self
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[price] = upper[price] = plan[price]
+        totals = []
+        for linear, per_price in ((self.cost, cost), (self.reply_cost, reply_cost)):
+            total = linear + np.bincount(flow, per_price * plan[price], len(plan))
+            totals.append(np.where(np.abs(total) > 1e-11 * np.abs(linear), total, 0.0))
+        return replace(self, lower=lower, upper=upper, cost=totals[0], reply_cost=totals[1], products=NO_PRODUCTS)
+
+    def reply_costs(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The least and the most that each variable costs its follower, with prices in these ranges."""
+        price, flow, _, per_price = (part[self.products.reply_cost != 0] for part in self.products)
+        ends = np.sort([per_price * lower[price], per_price * upper[price]], axis=0)
+        least, most = (self.reply_cost + np.bincount(flow, terms, len(lower)) for terms in ends)
+        return least, most
 
     @property
     def followers(self) -> list[int]:
@@ -114,10 +151,14 @@ class Crisp:
         )
 
     def centralised(self) -> "Crisp":
-        """The problem in which the leader decides everything."""
+        """The problem in which the leader decides everything, with no products."""
         nobody = np.zeros_like
         return replace(
-            self, owner=nobody(self.owner), row_owner=nobody(self.row_owner), reply_cost=nobody(self.reply_cost)
+            self,
+            owner=nobody(self.owner),
+            row_owner=nobody(self.row_owner),
+            reply_cost=nobody(self.reply_cost),
+            products=NO_PRODUCTS,
         )
 
 
@@ -142,9 +183,19 @@ class Cutter:
         lower, upper = np.array([variable.bounds for variable in model.variables], dtype=float).T
         integer = np.array([variable.kind != "continuous" for variable in model.variables])
         costs = np.zeros((len(numbers), len(owner) + 1))
+        products: dict[tuple[int, int], list[float]] = {}
         for number, (player, entries) in enumerate(zip(model.players.values(), self._objectives, strict=True)):
-            places = [*(self._columns[name] for name in player.objective), len(owner)]
-            costs[number, places] = sign(player) * self._weighted(entries, grid)
+            places = np.array([*(self._columns.get(term, -1) for term in player.objective), len(owner)])
+            means = sign(player) * self._weighted(entries, grid)
+            costs[number, places[places >= 0]] = means[places >= 0]
+            for term, mean in zip(player._products, means[places < 0].tolist(), strict=True):
+                price, flow = sorted(map(self._columns.__getitem__, term), key=lambda j: owner[j])
+                products.setdefault((price, flow), [0.0, 0.0])[number > 0] += mean
+        products = {term: both for term, both in products.items() if any(both)}
+        columns, values = (
+            np.array(list(products), np.intp).reshape(-1, 2).T,
+            np.reshape(list(products.values()), (-1, 2)).T,
+        )
         matrix, limit, origins = self._rows(levels, lower < 0 if presolve else None)
         return Crisp(
             names=list(self._columns),
@@ -166,6 +217,7 @@ class Cutter:
             switch=np.full(len(limit), -1),
             room=np.zeros(len(limit)),
             row_unit=np.ones(len(limit)),
+            products=Products(columns[0], columns[1], values[0], values[1]),
         )
 
     def _weighted(self, entries: FuzzyRow, grid: Floats | None) -> Floats:

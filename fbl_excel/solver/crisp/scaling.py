@@ -32,11 +32,17 @@ def scaled(problem: Crisp, coarser: float = 1.0) -> Crisp:
     common = _typical(np.concatenate([limit[~empty], problem.lower / unit, problem.upper / unit])) * coarser
     unit = unit * common
 
-    cost_unit = _typical(problem.cost * unit, COST_SPAN)
+    price, flow, per_price, reply_per_price = products = problem.products
+    if len(price):
+        unit = _with_price_units(problem, unit)
+    per_price, reply_per_price = (values * unit[price] * unit[flow] for values in (per_price, reply_per_price))
+    cost_unit = _typical(np.concatenate([problem.cost * unit, per_price]), COST_SPAN)
     reply_cost = problem.reply_cost * unit
     for follower in problem.followers:
         own = problem.owner == follower
-        reply_cost[own] /= _typical(reply_cost[own], COST_SPAN)
+        size = _typical(np.concatenate([reply_cost[own], reply_per_price[own[flow]]]), COST_SPAN)
+        reply_cost[own] /= size
+        reply_per_price[own[flow]] /= size
     return replace(
         problem,
         matrix=replace(matrix, value=values / row_size[matrix.row]),
@@ -49,7 +55,22 @@ def scaled(problem: Crisp, coarser: float = 1.0) -> Crisp:
         reply_cost=reply_cost,
         unit=problem.unit * unit,
         cost_unit=problem.cost_unit * cost_unit,
+        products=products._replace(cost=per_price / cost_unit, reply_cost=reply_per_price),
     )
+
+
+def _with_price_units(problem: Crisp, unit: Floats) -> Floats:
+    """A price in no row is measured so that one of it is like its follower's other costs."""
+    price, flow, _, per_price = (part[problem.products.reply_cost != 0] for part in problem.products)
+    alone, unit = np.bincount(problem.matrix.column, minlength=len(unit)) == 0, unit.copy()
+    for follower in problem.followers:
+        costs, own = (
+            (problem.reply_cost * unit)[problem.owner == follower],
+            (problem.owner[flow] == follower) & alone[price],
+        )
+        if costs.any():
+            unit[price[own]] = _power_of_two(_typical(costs) / np.abs(per_price * unit[flow]))[own]
+    return unit
 
 
 def _column_units(problem: Crisp) -> Floats:

@@ -50,13 +50,14 @@ class _Reach:
             own = own | (respected[matrix.row] & (owner == follower))
             foreign |= respected[matrix.row] & (owner != follower)
         # A follower lowers a variable that costs it something, until one of its own rows might break.
-        self.certain = self._settled(problem.upper, own, problem.reply_cost > 0)
+        self.certain = self._settled(problem.upper, own, problem.reply_costs(problem.lower, problem.upper)[0] > 0)
         # The leader may have any variable lowered that costs nobody less when it is higher. That must not give a
         # follower more room, or its reply might cease to be optimal.
         frees = matrix.column[foreign & (matrix.value > 0)]
         lowered = (
             (problem.cost >= 0) & (problem.reply_cost >= 0) & (np.bincount(frees, minlength=len(problem.cost)) == 0)
         )
+        lowered[problem.products.price] = lowered[problem.products.flow] = False
         self.enough = self._settled(self.certain, np.ones(len(owner), dtype=bool), lowered)
 
     def most(self, upper: Floats, entries: Flags | bool = True) -> Floats:

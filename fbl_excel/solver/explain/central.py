@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fbl_excel.arrays import Floats
-from fbl_excel.model.model import LEADER, sign
+from fbl_excel.model.model import LEADER, prices, sign
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.clock import Clock, Stopped
 from fbl_excel.solver.crisp.levels import AdaptiveLevels
@@ -27,7 +27,12 @@ OWN_NODES = 200
 
 
 def central_value(cutter: Cutter, audit: Audit) -> float | None:
-    """The leader's expected objective. It is infinite if unlimited, and None if it is not found and checked in time."""
+    """The leader's expected objective. It is infinite if unlimited, and None if it is not found and checked in time.
+
+    With prices it has no meaning, as a leader who decided the flows too would charge the most for all of them.
+    """
+    if prices(audit.model):
+        return None
     levels, clock = AdaptiveLevels(cutter.families, audit.lowest), Clock(SECONDS)
     for _ in range(MOST_ROUNDS):
         problem = without_stand_ins(cutter.crisp(levels.levels, presolve=True).centralised())

@@ -67,9 +67,16 @@ class Days:
         tables += [(owner, "", player.objective, player.constant) for owner, player in model.players.items()]
         entries: list[Entry] = [entry for _, _, terms, last in tables for entry in (*terms.values(), last)]
         self._row = np.repeat(np.arange(len(tables)), [len(table[2]) + 1 for table in tables])
-        self._column = np.array([j for table in tables for j in (*map(self._columns.get, table[2]), width)])
+        terms = [term for table in tables for term in (*table[2], "")]
+        self._column = np.array([self._columns.get(term, width) for term in terms])
         signs = [-1.0 if row.relation == ">=" else 1.0 for _, row in self.rows]
         self._sign = np.array([*signs, *map(sign, model.players.values())])[self._row]
+        for k, term in enumerate(terms):
+            if isinstance(term, tuple):
+                price, flow = sorted(
+                    map(self._columns.__getitem__, term), key=lambda j: model.variables[j].owner != LEADER
+                )
+                self._column[k], self._sign[k] = flow, self._sign[k] * self._plan[price]
         numbers = list(map(as_fuzzy, entries))
         self._middle = np.array([number._values[0] for number in numbers])
         self._rough = np.flatnonzero([not number.is_crisp for number in numbers])
@@ -105,7 +112,7 @@ class Days:
         known = np.where(self._is_follower, 0.0, values * np.append(-self._plan, 1.0)[self._column])
         costs = np.zeros((len(self._model.players), width + 1))
         goals = self._row >= height
-        costs[self._row[goals] - height, self._column[goals]] = values[goals]
+        np.add.at(costs, (self._row[goals] - height, self._column[goals]), values[goals])
         constant = costs[0, -1] + costs[0, :-1] @ np.where(self._owner == 0, self._plan, 0.0)
         limits, sizes = (np.bincount(self._row, terms)[:height].astype(float) for terms in (known, np.abs(known)))
         return limits, sizes, costs[:, :-1] * (self._owner > 0), float(constant)

@@ -32,11 +32,21 @@ def why_infeasible(model: Model, problem: Crisp, clock: Clock) -> Diagnosis:
         return (
             _no_whole_value(problem)
             or _Conflict(without_stand_ins(problem.centralised(), tighten=False), clock).explain(model)
+            or _no_price(problem)
             or _no_optimum(model, scaled(problem), clock)
             or _no_reply(model, problem, clock)
         )
     except Stopped:
         return Diagnosis.of("No plan meets all the constraints, and there was no time left to find the cause.")
+
+
+def _no_price(problem: Crisp) -> Diagnosis | None:
+    if not len(problem.products.price):
+        return None
+    return Diagnosis.of(
+        "The constraints can be met, but no prices within their limits lead to a best reply that meets them. Widen the "
+        "prices' Min and Max, ease the leader's constraints, or give the follower's variables a Max."
+    )
 
 
 def _minimal(items: Sequence[Item], conflicts: Callable[[list[Item]], bool]) -> list[Item]:

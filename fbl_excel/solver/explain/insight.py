@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from fbl_excel.arrays import Floats
-from fbl_excel.model.model import LEADER, Constraint, Model
+from fbl_excel.model.model import LEADER, Constraint, Model, prices
 from fbl_excel.solver.audit.constraints import Rule
 from fbl_excel.solver.checked import search
 from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.explain.margin import Margin, with_margin
 from fbl_excel.solver.explain.mend import smallest_mend
 from fbl_excel.solver.explain.stress import StressTest, stress_test
 from fbl_excel.solver.explain.variants import Limit, as_today, fixed, most_likely
@@ -20,7 +21,7 @@ from fbl_excel.solver.result import Result, Status
 
 # Each part gets this share of the time limit. Those that need few LPs get no less than the seconds.
 SHARE, LEAST_SECONDS = 0.2, 3.0
-_PARTS = ("likely", "today", "today_likely", "stress_test", "worths", "mend")
+_PARTS = ("likely", "today", "today_likely", "margin", "without_prices", "stress_test", "worths", "mend")
 
 
 class Insight:
@@ -39,7 +40,7 @@ class Insight:
 
     def __getstate__(self) -> dict[str, Any]:
         """A model may hold functions, which cannot be pickled. So a copy holds the answers alone."""
-        return {part: getattr(self, part) for part in ("likely", "today")} | {
+        return {part: getattr(self, part) for part in ("likely", "today", "margin", "without_prices")} | {
             "stress_test": self.stress_test and self.stress_test._replace(drivers=[])
         }
 
@@ -90,10 +91,22 @@ class Insight:
         return self._solved(replace(model, leader=replace(model.leader, constraints=rows)))
 
     @cached_property
+    def margin(self) -> Margin | None:
+        return (
+            with_margin(self._model, self._plan, self._clock()) if self._result.leader and prices(self._model) else None
+        )
+
+    @cached_property
+    def without_prices(self) -> Result | None:
+        nearest = {price.name: min(max(0.0, price.bounds[0]), price.bounds[1]) for price in prices(self._model)}
+        return self._solved(fixed(self._model, nearest), False) if nearest and self._result.leader else None
+
+    @cached_property
     def stress_test(self) -> StressTest | None:
         if self._hurried or not self._result.leader or not self._model.settings.stress_draws:
             return None
-        return stress_test(self._model, self._plan, self._clock(0.0))
+        plan = np.array(list(self.margin.result.variables.values())) if self.margin else self._plan
+        return stress_test(self._model, plan, self._clock(0.0))
 
     @cached_property
     def worths(self) -> list[Worth]:

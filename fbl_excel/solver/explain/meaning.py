@@ -6,7 +6,7 @@ import numpy as np
 
 from fbl_excel.arrays import Floats
 from fbl_excel.model.fuzzy import as_fuzzy
-from fbl_excel.model.model import LEADER, sign
+from fbl_excel.model.model import LEADER, prices, sign
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Rule, Slack
 from fbl_excel.solver.audit.moves import Moves
@@ -20,7 +20,7 @@ MOST_TIE_TESTS = 100
 class Interpreter:
     def __init__(self, audit: Audit, plan: Floats, slacks: list[Slack], expected: float) -> None:
         self._audit, self._plan, self._expected = audit, plan, expected
-        self._model, self._cost = audit.model, audit.costs[LEADER]
+        self._model, self._cost = audit.model, audit.cost(LEADER, plan)
         self._leaders = [(rule, slack) for rule, slack in zip(audit.rules, slacks, strict=True) if rule.owner == LEADER]
         # On a curved boundary, a plan is known only to the square root of the tolerance on its rows.
         self._share = 1e-3 if any(rule.curved and not rule.entries.bends_suffice for rule in audit.rules) else 1e-6
@@ -31,7 +31,7 @@ class Interpreter:
         obeys, losses = self._model.settings.follower_obeys, []
         for follower in self._model.followers:
             ties = self._audit.moves(self._plan, follower, obeys)
-            ties.hold(self._audit.costs[follower])
+            ties.hold(self._audit.cost(follower, self._plan))
             loss, step = ties.best(-self._cost, self._negligible)
             if loss > self._negligible and not self._audit.is_tie(self._plan, step, follower):
                 loss = math.nan
@@ -49,6 +49,8 @@ class Interpreter:
             self.warnings.append(
                 f"Other replies are just as good for {names}. With the one that suits the leader least, "
                 f"the leader's expected result {outcome} instead of {number(self._expected)}."
+                + " The best prices leave such ties, and the Briefing gives the nearest ones with a margin."
+                * bool(prices(self._model))
             )
         elif worst is None:
             self.warnings.append(

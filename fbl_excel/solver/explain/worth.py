@@ -84,7 +84,8 @@ def _binding(model: Model, result: Result) -> list[Limit]:
 
 def _ranked(binding: list[Limit], problem: Crisp, plan: Floats, clock: Clock) -> list[Limit]:
     """By the multipliers of the plan's face. Limits of 0 only balance other quantities, and come last."""
-    pairs, point = Pairs(problem), plan / problem.unit
+    point = plan / problem.unit
+    pairs = Pairs(problem := problem.at(point))
     whole, lp = Integers(problem).rounded(point), PlanLp(pairs, clock)
     try:
         outcome, multipliers = MultiplierLp(pairs, clock).solve(pairs.slack(point), np.zeros(pairs.count, dtype=bool))

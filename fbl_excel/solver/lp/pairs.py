@@ -64,6 +64,21 @@ class Pairs:
             np.concatenate([-(self.problem.matrix @ ray)[self.rows], ray[self.mins], -ray[self.maxes]]), 0
         )
 
+    def limits(self) -> tuple[Floats, Floats, Flags]:
+        """The least and the most that others' variables leave of each row pair's limit, and whether it has any."""
+        problem, whole, count = self.problem, self.problem.matrix, len(self.rows)
+        starts = whole.starts
+        sizes = np.diff(starts)[self.rows]
+        row = np.repeat(np.arange(count), sizes)
+        entry = np.arange(len(row)) + np.repeat(starts[self.rows] - np.cumsum(sizes) + sizes, sizes)
+        follower = np.zeros(count, np.intp)
+        follower[self.matrix.row] = problem.owner[self.columns[self.matrix.column]]
+        foreign = problem.owner[whole.column[entry]] != follower[row]
+        row, column, value = row[foreign], whole.column[entry[foreign]], whole.value[entry[foreign]]
+        ends = np.sort([value * problem.lower[column], value * problem.upper[column]], axis=0)
+        most, least = (problem.limit[self.rows] - np.bincount(row, terms, count) for terms in ends)
+        return least, most, np.bincount(row, minlength=count) > 0
+
     def gradient(self, multipliers: Floats) -> Floats:
         """How Σ u·g changes with each variable."""
         matrix, by_row = self.problem.matrix, np.bincount(self.rows, multipliers[self.of_rows], len(self.problem.limit))

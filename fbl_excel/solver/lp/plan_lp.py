@@ -7,6 +7,7 @@ import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts, joined
 from fbl_excel.solver.lp.pairs import Pairs
 from fbl_excel.solver.lp.warm import REFUSED, Lp, Outcome
@@ -28,9 +29,9 @@ class PlanLp(Lp):
         rows = (self._row_lower, problem.limit + problem.room)
         super().__init__(problem.matrix, rows, (self.lower, self.upper), problem.cost, clock)
 
-    def restrict(self, tight: Flags, box: Box) -> None:
-        """Make these pairs' slacks 0, and hold the integer variables within the box."""
-        pairs, problem = self._pairs, self._problem
+    def restrict(self, tight: Flags, box: Box, variant: Crisp | None = None) -> None:
+        """Make these pairs' slacks 0, and hold the integer variables within the box. A `variant` has other bounds."""
+        pairs, problem = self._pairs, variant or self._problem
         row_lower, lower, upper = self._row_lower.copy(), problem.lower.copy(), problem.upper.copy()
         rows = pairs.rows[tight[pairs.of_rows]]
         mins, maxes = pairs.mins[tight[pairs.of_mins]], pairs.maxes[tight[pairs.of_maxes]]

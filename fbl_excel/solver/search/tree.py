@@ -140,7 +140,7 @@ class Tree(ABC):
 
     def offer(self, plan: Floats, node: Node) -> bool:
         """Take a plan with an optimal reply as the incumbent, if it is better (step 5.4)."""
-        value = float(self.problem.cost @ plan)
+        value = self.problem.value(plan)
         if value >= self.cutoff:
             return False
         self.best = value

@@ -167,21 +167,12 @@ def find_lanes(pairs: Pairs) -> Lanes | None:
 
 
 def _limits(pairs: Pairs) -> _Rows:
-    problem, whole, count = pairs.problem, pairs.problem.matrix, len(pairs.rows)
-    starts = whole.starts
-    sizes = np.diff(starts)[pairs.rows]
-    row = np.repeat(np.arange(count), sizes)
-    entry = np.arange(len(row)) + np.repeat(starts[pairs.rows] - np.cumsum(sizes) + sizes, sizes)
-    follower = np.zeros(count, np.intp)
-    follower[pairs.matrix.row] = problem.owner[pairs.columns[pairs.matrix.column]]
-    column, value = whole.column[entry], whole.value[entry]
-    own = problem.owner[column] == follower[row]
-    ends = value * np.array([problem.lower[column], np.where(own, problem.lower[column], problem.upper[column])])
-    lost = np.bincount(row, own & np.isinf(ends[0]), count) > 0
-    low, high = (np.bincount(row, terms, count) for terms in np.sort(np.where(lost[row], 0.0, ends), axis=0))
-    limit = problem.limit[pairs.rows]
-    least, most = np.where(lost, -np.inf, limit - high), np.where(lost, np.inf, limit - low)
-    return _Rows(least, most, problem.equal[pairs.rows], np.bincount(row, ~own, count) > 0)
+    matrix, count, (least, most, moved) = pairs.matrix, len(pairs.rows), pairs.limits()
+    terms = matrix.value * pairs.problem.lower[pairs.columns][matrix.column]
+    lost = np.bincount(matrix.row, np.isinf(terms), count) > 0
+    taken = np.bincount(matrix.row, np.where(np.isinf(terms), 0.0, terms), count)
+    equal = pairs.problem.equal[pairs.rows]
+    return _Rows(np.where(lost, -np.inf, least - taken), np.where(lost, np.inf, most - taken), equal, moved)
 
 
 def _sources(row: Ints, column: Ints, reach: Ints, moved: Flags) -> Flags:

@@ -1,0 +1,89 @@
+"""Each price with the flow that it moves, against having no prices, and the prices that hold with a margin."""
+
+from collections import defaultdict
+
+from fbl_excel.model.fuzzy import FuzzyRow
+from fbl_excel.model.model import LEADER, amount_of, prices, sign
+from fbl_excel.report.briefing.brief import Brief, opening, value_of
+from fbl_excel.report.page import SMALL, Column, Content, tidy
+from fbl_excel.wording import count, money
+
+MOST_PRICES = 12
+
+
+def add_prices(brief: Brief) -> None:
+    model, plan, margin, without = brief.model, brief.plan, brief.insight.margin, brief.insight.without_prices
+    if not (own := [price.name for price in prices(model)]):
+        return
+    flows: dict[str, set[str]] = defaultdict(set)
+    earned: dict[str, float] = defaultdict(float)
+    for owner, player in model.players.items():
+        means = FuzzyRow(player.objective[term] for term in player._products).expected(model.settings.lowest_level)
+        for term, mean in zip(player._products, means.tolist(), strict=True):
+            price, flow = term if term[0] in own else term[::-1]
+            flows[price].add(flow)
+            earned[price] -= sign(player) * mean * amount_of(term, plan) * (owner == LEADER)
+    safe = margin.result.variables if margin else {}
+    before = without.variables if without else {}
+    shown = sorted((name for name in own if plan[name] or safe.get(name)), key=lambda name: -abs(earned[name]))
+    rows: list[list[Content]] = [
+        [
+            name,
+            tidy(plan[name]),
+            tidy(safe.get(name)),
+            tidy(sum(plan[flow] for flow in flows[name])),
+            tidy(sum(before[flow] for flow in flows[name])) if before else None,
+            tidy(earned[name]),
+        ]
+        for name in shown[:MOST_PRICES]
+    ]
+    brief.heading("Prices")
+    brief.page.say(_against_none(brief))
+    amounts = (Column(header, "amount") for header in ("Best price", "With a margin", "Flow", "With no prices"))
+    brief.table([Column("Price"), *amounts, brief.costs("Earns you")], rows)
+    if shown:
+        brief.page.say(_margin(brief))
+    notes = ["A minus is what you pay."] * any(earned[name] < 0 for name in shown)
+    notes += [f"The Solution sheet has {count(len(shown) - MOST_PRICES, 'more price')}."] * (len(shown) > MOST_PRICES)
+    notes += [f"{count(len(own) - len(shown), 'price')} can stay at 0."] * (len(own) > len(shown) > 0)
+    if notes:
+        brief.page.say(" ".join(notes), SMALL)
+
+
+def _against_none(brief: Brief) -> str:
+    without = brief.insight.without_prices
+    none = (
+        "no prices"
+        if all(price.bounds[0] <= 0 <= price.bounds[1] for price in prices(brief.model))
+        else "prices as near 0 as they may be"
+    )
+    if (gain := brief.gain(brief.result, without)) is None:
+        return f"With {none}, no best plan was found."
+    if gain <= 0:
+        return f"The plan gains nothing over the best with {none}."
+    found = " found in the time allowed" * bool(without and without.status == "stopped")
+    return (
+        f"The plan is {brief.money(gain)} better than the best{found} with {none}, which gives "
+        f"{brief.money(value_of(without) or 0.0)}."
+    )
+
+
+def _margin(brief: Brief) -> str:
+    margin, them = brief.insight.margin, "they" if brief.several else "it"
+    if margin is None:
+        return f"The best prices may leave {brief.follower} exactly indifferent. No prices with a margin were found."
+    size, cost = money(margin.size, brief.currency), brief.gain(brief.result, margin.result) or 0.0
+    if all(margin.result.variables[price.name] == brief.plan[price.name] for price in prices(brief.model)):
+        text = f"These prices already give {brief.follower} a margin of {size} a unit." if margin.whole else ""
+    else:
+        text = (
+            f"At the best prices {brief.follower} {'are' if brief.several else 'is'} exactly indifferent, so "
+            f"{them} may "
+            f"not do as planned. Offer those with a margin of {size} a unit, which "
+            f"{f'costs you {brief.money(cost)}' if cost > 0 else 'costs you nothing'}. The stress test uses those."
+        )
+    if not margin.whole:
+        text += f" Within the prices' limits, not every flow can get the margin of {size} a unit."
+    if not margin.firm:
+        text += f" {opening(them)} may still have choices that are just as good, so agree the plan."
+    return text.strip()

@@ -1,0 +1,103 @@
+"""The nearest prices at which the followers prefer the planned reply by a margin.
+
+The best price leaves a follower exactly indifferent. With a margin, its reply must also stay optimal when each priced
+flow in use costs it that much more a unit, and each one out of use that much less.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fbl_excel.arrays import Floats, union
+from fbl_excel.model.model import LEADER, Model, sign
+from fbl_excel.solver.checked import search
+from fbl_excel.solver.clock import Clock, Stopped
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.crisp.scaling import scaled
+from fbl_excel.solver.explain.meaning import Interpreter
+from fbl_excel.solver.explain.variants import fixed
+from fbl_excel.solver.lp.pairs import Pairs
+from fbl_excel.solver.lp.warm import Outcome
+from fbl_excel.solver.refine import crisp_equivalent, in_user_units
+from fbl_excel.solver.result import Result
+from fbl_excel.solver.structures.prices.conditions import Conditions, stationarity
+
+# With no setting, the margin is about this share of a typical cost of the followers'.
+USUAL_SHARE = 0.01
+
+
+class Margin(NamedTuple):
+    """`result` keeps the plan's other decisions. `whole` says that every priced flow got the full margin, and `firm`
+    that no other reply is then as good for a follower and worse for the leader."""
+
+    size: float
+    result: Result
+    whole: bool
+    firm: bool
+
+
+def with_margin(model: Model, plan: Floats, clock: Clock) -> Margin | None:
+    """None if the LP or the check of its prices fails."""
+    raw = crisp_equivalent(model)[0]
+    size = model.settings.price_margin
+    size = _usual(raw, plan) if size is None else size
+    try:
+        found = _nearest(raw, plan, size, clock)
+    except Stopped:
+        return None
+    if found is None:
+        return None
+    decisions = {
+        v.name: value for v, value in zip(model.variables, found[0].tolist(), strict=True) if v.owner == LEADER
+    }
+    result, passed = search(fixed(model, decisions), clock)
+    if not (passed and result.leader):
+        return None
+    worst = Interpreter(passed.audit, passed.plan, passed.slacks, result.leader.expected).interpret(None).worst_tie
+    return Margin(
+        size, result, found[1], worst is not None and sign(model.leader) * (worst - result.leader.expected) <= 0
+    )
+
+
+def _usual(problem: Crisp, plan: Floats) -> float:
+    costs = np.abs(np.concatenate([problem.reply_cost, problem.at(plan).reply_cost]))
+    costs = np.sort(costs[costs > 0])
+    return 10.0 ** round(math.log10(USUAL_SHARE * costs[len(costs) // 2])) if len(costs) else USUAL_SHARE
+
+
+def _nearest(raw: Crisp, plan: Floats, size: float, clock: Clock) -> tuple[Floats, bool] | None:
+    """Beyond those of `Conditions`, the columns are a second set of multipliers, the share of the margin that each
+    flow gets, and each price's rise and fall. The shares are made as large as can be, and then the changes small."""
+    problem = scaled(raw)
+    pairs, point, products = Pairs(problem), plan / problem.unit, problem.products
+    felt = products.reply_cost != 0
+    per_money = np.zeros(len(point))
+    per_money[products.flow[felt]] = (products.reply_cost / problem.unit[products.price])[
+        felt
+    ] / raw.products.reply_cost[felt]
+    flows, prices = union(products.flow[felt]), union(products.price)
+    first = len(point) + pairs.count
+    shares = first + pairs.count + np.arange(len(flows))
+    changes = first + pairs.count + len(flows) + np.arange(2 * len(prices))
+
+    row, column, value, *ends = stationarity(pairs, first)
+    shift = np.where(point > problem.lower + 1e-7, size, -size)[flows] * per_money[flows]
+    shifted = np.append(row, np.searchsorted(pairs.columns, flows)), np.append(column, shares), np.append(value, shift)
+    moved = np.tile(np.arange(len(prices)), 3), np.append(prices, changes), np.repeat([1.0, -1.0, 1.0], len(prices))
+    extra = pairs.count + len(shares) + len(changes)
+    lp = Conditions(pairs, clock, extra, (*shifted, ends[0], ends[1]), (*moved, point[prices], point[prices]))
+
+    loose, kept = pairs.slack(point) > 1e-7, np.ones(len(point), dtype=bool)
+    kept[prices] = problem.integer[prices]
+    lp.lower[first:] = np.append(lp.lower[len(point) : first], np.zeros(extra - pairs.count))
+    lp.upper[first : first + pairs.count], lp.upper[shares] = np.where(loose, 0.0, np.inf), 1.0
+    for columns, weights in ((shares, -1.0), (changes, np.tile(problem.unit[prices] / problem.unit[prices].max(), 2))):
+        cost = np.zeros(len(lp.lower))
+        cost[columns] = weights
+        lp.set_cost(cost)
+        lp.restrict(~loose, loose, (np.where(kept, point, problem.lower), np.where(kept, point, problem.upper)))
+        if lp.solve() is not Outcome.OPTIMAL:
+            return None
+        lp.lower[shares] = np.clip(lp.point[shares], 0.0, 1.0)
+    return np.where(kept, plan, in_user_units(problem, lp.solution[0])), bool((lp.lower[shares] > 1 - 1e-6).all())

@@ -1,0 +1,1 @@
+"""Objectives with products of a leader's price and a follower's flow."""

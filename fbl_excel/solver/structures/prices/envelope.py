@@ -1,0 +1,53 @@
+"""The relaxation: the optimality conditions, strong duality, and four rows around each product (McCormick 1976)."""
+
+import numpy as np
+
+from fbl_excel.arrays import Flags
+from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.lp.pairs import Pairs
+from fbl_excel.solver.lp.plan_lp import Box
+from fbl_excel.solver.structures.prices.conditions import Conditions
+from fbl_excel.solver.structures.prices.duality import Parts, duality_rows
+from fbl_excel.solver.structures.prices.paths import Paths
+
+# Whether a row is at the top of the price's range, and of the flow's.
+_TOP_PRICE, _TOP_FLOW = np.array([[0], [1], [0], [1]], dtype=bool), np.array([[0], [1], [1], [0]], dtype=bool)
+_BELOW = _TOP_PRICE == _TOP_FLOW
+
+
+class Envelope(Conditions):
+    """Each product w of a price x and a flow y has a column. For each corner (a, b) of their ranges, (x - a)(y - b)
+    has a known sign, and so has w - b·x - a·y + a·b. A row whose corner is infinite is left free."""
+
+    def __init__(self, pairs: Pairs, parts: Parts, paths: Paths, clock: Clock) -> None:
+        problem = pairs.problem
+        self._products = products = problem.products
+        count, first = len(products.flow), len(problem.cost) + pairs.count
+        free = np.full(4 * count, np.inf)
+        rows = (np.arange(4 * count), first + np.tile(np.arange(count), 4), np.ones(4 * count), -free, free)
+        super().__init__(pairs, clock, count, *duality_rows(pairs, parts), rows)
+        self.aim(problem.cost, products.cost)
+        self._first = int(self.starts[-2])
+        self._columns_of = np.array([np.tile(products.price, 4), np.tile(products.flow, 4)])
+        self._factors = np.zeros((2, 4 * count))
+        # The most that each price can be while its flow is above 0.
+        positive = products.reply_cost > 0
+        bears = np.maximum(paths.bears[products.flow], 0.0) / np.where(positive, products.reply_cost, 1.0)
+        least = problem.lower[products.price]
+        self._in_use = np.where(positive & np.isfinite(least), np.maximum(least, -1e300) + bears, np.inf)
+
+    def restrict(self, tight: Flags, zero: Flags, box: Box) -> None:
+        (lower, upper), price, flow = box, self._products.price, self._products.flow
+        a, b = np.where(_TOP_PRICE, upper[price], lower[price]), np.where(_TOP_FLOW, upper[flow], lower[flow])
+        a[3] = np.where(lower[flow] == 0, np.minimum(a[3], self._in_use), a[3])
+        finite = np.isfinite(a) & np.isfinite(b)
+        a, b = np.where(finite, a, 0.0), np.where(finite, b, 0.0)
+        self.floors[self._first :] = np.where(finite & _BELOW, -a * b, -np.inf).ravel()
+        self.limits[self._first :] = np.where(finite & ~_BELOW, -a * b, np.inf).ravel()
+        factors = -np.array([b.ravel(), a.ravel()])
+        for side, row in np.argwhere(factors != self._factors).tolist():
+            self.note(
+                "shape", self.highs.changeCoeff(self._first + row, self._columns_of[side, row], factors[side, row])
+            )
+        self._factors[:] = factors
+        super().restrict(tight, zero, box)

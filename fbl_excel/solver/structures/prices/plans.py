@@ -1,0 +1,93 @@
+"""Plans with prices: the best reply at given prices, then the best prices for that reply, in turn. Each is one LP."""
+
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from fbl_excel.arrays import Flags, Floats
+from fbl_excel.solver.clock import Clock, Stopped
+from fbl_excel.solver.lp.pairs import Pairs
+from fbl_excel.solver.lp.warm import TINY, Outcome
+from fbl_excel.solver.search.node import Node
+from fbl_excel.solver.search.tree import Tree, Unbounded
+from fbl_excel.solver.structures.prices.conditions import Conditions
+
+MOST_TURNS = 4
+LONGEST_WAIT = 30
+TIDYING_SECONDS = 2.0
+
+
+class Turns:
+    def __init__(self, tree: Tree) -> None:
+        self._tree, self._problem = tree, tree.problem
+        self._wait = self._misses = 0
+        self._none = np.zeros(tree.pairs.count, dtype=bool)
+
+    @cached_property
+    def _pricing(self) -> Conditions:
+        return Conditions(self._tree.pairs, self._tree.clock)
+
+    def due(self) -> bool:
+        self._wait -= 1
+        return self._wait < 0
+
+    def multipliers(self, plan: Floats, slack: Floats, zero: Flags) -> Floats | None:
+        """Those that suit these slacks best, at the plan's prices."""
+        tree = self._tree
+        tree.multiplier_lp.lp.set_cost(self._problem.at(plan).reply_cost[tree.pairs.columns])
+        outcome, multipliers = tree.multiplier_lp.solve(slack, zero)
+        return multipliers if outcome is Outcome.OPTIMAL else None
+
+    def run(self, node: Node, start: Floats) -> None:
+        tree, before, value = self._tree, self._tree.best, np.inf
+        whole, plan = tree.integers, start.copy()
+        counts = whole.counts(plan).round(6)
+        plan[whole.columns] = np.where(whole.binary, np.ceil(counts - 0.2), counts.round()) / whole.unit
+        for _ in range(MOST_TURNS):
+            if (replied := self._replied(plan)) is None:
+                break
+            tree.offer(replied, node)
+            if (priced := self._priced(replied)) is None or self._problem.value(priced) > value - 1e-7:
+                break
+            plan, value = priced, self._problem.value(priced)
+            tree.offer(plan, node)
+        self._misses = 0 if tree.best < before else self._misses + 1
+        self._wait = min(2 * self._misses, LONGEST_WAIT)
+
+    def _replied(self, plan: Floats) -> Floats | None:
+        tree, lp, fixed = self._tree, self._tree.face_lp, self._problem.at(plan)
+        if (multipliers := self.multipliers(plan, tree.pairs.slack(plan), self._none)) is None:
+            return None
+        lp.set_cost(fixed.cost)
+        lp.restrict(tree.pairs.always_tight | (multipliers > TINY), (plan[tree.integers.columns],) * 2, fixed)
+        if (outcome := lp.solve()) is Outcome.UNBOUNDED:
+            ray = lp.ray()
+            lp.set_cost(0 * fixed.cost)
+            if lp.solve() is Outcome.OPTIMAL:
+                raise Unbounded(lp.plan, ray)
+        return lp.plan if outcome is Outcome.OPTIMAL else None
+
+    def _priced(self, plan: Floats) -> Floats | None:
+        problem, lp = self._problem, self._pricing
+        products, kept = problem.products, (problem.owner > 0) | problem.integer
+        loose = self._tree.pairs.slack(plan) > 100 * TINY
+        lp.aim(problem.cost + np.bincount(products.price, products.cost * plan[products.flow], len(plan)))
+        lp.restrict(~loose, loose, (np.where(kept, plan, problem.lower), np.where(kept, plan, problem.upper)))
+        return lp.solution[0] if lp.solve() is Outcome.OPTIMAL else None
+
+
+def tidied(pairs: Pairs, plan: Floats) -> Floats | None:
+    """The same plan with the prices that earn and cost nothing as near 0 as its reply allows. None if there are none."""
+    problem, products = pairs.problem, pairs.problem.products
+    effect = np.abs(problem.cost) + np.bincount(products.price, np.abs(products.cost * plan[products.flow]), len(plan))
+    idle = (np.bincount(products.price, minlength=len(plan)) > 0) & (effect < TINY) & (plan != 0) & ~problem.integer
+    if not idle.any():
+        return None
+    lp, loose = Conditions(pairs, Clock(TIDYING_SECONDS)), pairs.slack(plan) > 100 * TINY
+    nearest = np.where(idle, np.minimum(np.maximum(0.0, problem.lower), problem.upper), plan)
+    lp.aim(np.sign(plan) * idle)
+    lp.restrict(~loose, loose, (np.minimum(plan, nearest), np.maximum(plan, nearest)))
+    with suppress(Stopped):
+        return lp.solution[0] if lp.solve() is Outcome.OPTIMAL else None
+    return None

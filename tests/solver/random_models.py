@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fbl_excel import Constraint, FuzzyNumber, Model, Player, Settings, Variable
+from fbl_excel.model.model import factors
 from fbl_excel.model.network import Customer, Depot, Lane, Network
 from fbl_excel.model.shapes import Polyline
 
@@ -115,7 +116,7 @@ def in_other_units(model, seed, orders=6):
     unit = {v.name: factor() if v.kind == "continuous" else 1.0 for v in model.variables}
 
     def terms(old, by):
-        return {name: times(number, by * unit[name]) for name, number in old.items()}
+        return {name: times(number, by * math.prod(unit[n] for n in factors(name))) for name, number in old.items()}
 
     def player(old, by):
         rows = [(c, factor()) for c in old.constraints]

@@ -208,14 +208,18 @@ class PlayerReader:
         return terms
 
     def _priced(self, row: int) -> dict[int, Priced]:
-        """The cells that name a variable."""
+        """The cells that name a variable, and are no entry as they stand."""
         texts = {c: v for c, v in self._table.rows[row].items() if type(v) is str and c in self.columns}
         if not _LETTER.search("".join(texts.values())):
             return {}
         found = {
             c: priced_cell(t, self._variables, self._values.estimates) for c, t in texts.items() if _LETTER.search(t)
         }
-        return {column: cell for column, cell in found.items() if cell}
+        return {
+            column: cell
+            for column, cell in found.items()
+            if cell and not self._values.try_entry(self._table.at(row, column))
+        }
 
     def _signed_entry(self, row: int, column: int, text: str) -> FuzzyNumber:
         """A part of a cell. A minus that stands apart is for all that follows it."""

@@ -39,7 +39,7 @@ def add_prices(brief: Brief) -> None:
     ]
     brief.heading("Prices")
     brief.page.say(_against_none(brief))
-    amounts = (Column(header, "amount") for header in ("Best price", "With a margin", "Flow", "With no prices"))
+    amounts = (Column(header, "amount") for header in ("Best price", "With a margin", "Flow", "Flow with none"))
     brief.table([Column("Price"), *amounts, brief.costs("Earns you")], rows)
     if shown:
         brief.page.say(_margin(brief))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fbl_excel.arrays import Floats, Ints
 from fbl_excel.model.fuzzy import Entry, FuzzyNumber, FuzzyRow, as_fuzzy, source, span
-from fbl_excel.model.model import LEADER, NO_LIMIT, Model, sign
+from fbl_excel.model.model import LEADER, NO_LIMIT, Model, factors, sign
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp, Family, Origin
 from fbl_excel.solver.crisp.scaling import scaled
@@ -83,13 +83,13 @@ class Days:
         self.sources: list[FuzzyNumber] = []
         self.spots: list[Spot] = []
         places: dict[int, int] = {}
-        links, names = [], [*self._columns, ""]
+        links = []
         for k in self._rough.tolist():
             first, factor, shift = source(numbers[k])
             if id(first) not in places:
                 places[id(first)] = len(self.sources)
                 self.sources.append(first)
-                self.spots.append(Spot(tables[self._row[k]][0], tables[self._row[k]][1], names[self._column[k]]))
+                self.spots.append(Spot(tables[self._row[k]][0], tables[self._row[k]][1], " × ".join(factors(terms[k]))))
             links.append((places[id(first)], factor, shift))
         which, self._factor, self._shift = np.array(links).reshape(-1, 3).T
         self._source = which.astype(np.intp)

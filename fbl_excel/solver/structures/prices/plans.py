@@ -78,7 +78,7 @@ class Turns:
 
 
 def tidied(pairs: Pairs, plan: Floats) -> Floats | None:
-    """The same plan with the prices that earn and cost nothing as near 0 as its reply allows. None if there are none."""
+    """The same plan with the prices that earn and cost nothing as near 0 as its reply allows. None if none do."""
     problem, products = pairs.problem, pairs.problem.products
     effect = np.abs(problem.cost) + np.bincount(products.price, np.abs(products.cost * plan[products.flow]), len(plan))
     idle = (np.bincount(products.price, minlength=len(plan)) > 0) & (effect < TINY) & (plan != 0) & ~problem.integer

@@ -28,6 +28,10 @@ FIRST_SHARE = 0.7
 # A product is split before any pair once the products' errors are this share of the gap.
 ERRORS_FIRST = 0.5
 NARROWEST = 1e-9
+# No split comes nearer than this share to a range's end.
+EDGE = 0.05
+# The envelopes close in on a value and never reach it. So differences below this, in scaled units, count as none.
+NEGLIGIBLE = 1e-6
 
 
 class PricedTree(Tree):
@@ -60,6 +64,12 @@ class PricedTree(Tree):
         ending = super().run(most_nodes)
         self.incumbents += [plan for best in self.incumbents[-1:] if (plan := tidied(self.pairs, best)) is not None]
         return ending
+
+    def offer(self, plan: Floats, node: Node) -> bool:
+        if (is_better := super().offer(plan, node)) and not self._parts.exact.all():
+            self.cutoff = min(self.cutoff, self.best - NEGLIGIBLE)
+            self.enough = min(self.enough, self.cutoff)
+        return is_better
 
     def _start_without_prices(self, root: Node) -> None:
         """With the prices fixed, all structures apply. So a stopped search is no worse off for having prices."""
@@ -131,8 +141,8 @@ class PricedTree(Tree):
             self._turns.run(node, plan)
             if node.bound < self.enough and not self.integers.fractions(plan).any():
                 self.offer(plan, node)
-            if node.bound >= self.enough or costs.sum() <= 2 * TINY + 1e-11 * abs(node.bound) >= self.best - node.bound:
-                self._forgone = min(self._forgone, node.bound)
+            if node.bound >= min(self.enough, self.best - NEGLIGIBLE - 1e-9 * abs(node.bound)):
+                self._forgone = min(self._forgone, node.bound if node.bound < self.best - NEGLIGIBLE else math.inf)
                 self.record(node, SOLVED)
                 return
         costs = costs * ~self._parts.exact
@@ -145,7 +155,7 @@ class PricedTree(Tree):
             broken = (multipliers > 0) & (slack > 0) & ~node.zero
         if broken.any():
             gains = self._gains.means.reshape(-1, 2)[: self.pairs.count].prod(axis=1)
-            self._split_pair(node, int(np.where(broken, multipliers * slack * gains**PW, -1.0).argmax()))
+            self._split_pair(node, int(np.where(broken, multipliers * slack * np.sqrt(gains), -1.0).argmax()))
         elif not self._split_whole(node, plan, 0.0):
             self.drop(node, Outcome.FAILED, "")
 
@@ -181,7 +191,7 @@ class PricedTree(Tree):
         flow = self._products.flow
         share = np.nan_to_num(plan[flow] / self._paths.amount[flow])
         gains = self._gains.means.reshape(-1, 2)[self.pairs.count + flow].prod(axis=1)
-        score = (np.minimum(share, 1 - share) > 1e-6) * (errors > 1e-7) * errors * gains**TW
+        score = (np.minimum(share, 1 - share) > 1e-6) * (errors > 1e-7) * errors * np.sqrt(gains)
         if not score.any():
             return False
         column = int(flow[score.argmax()])
@@ -201,7 +211,7 @@ class PricedTree(Tree):
             if lower[price] < at < upper[price] and not self.problem.integer[price]:
                 return self._split(node, price, at, at, "a price")
         width, whole = (upper - lower)[[price, flow]], (self._root[1] - self._root[0])[[price, flow]]
-        left = np.where(np.isfinite(whole), width, 0.0) / np.maximum(whole, 1e-300) * (1, FLOWS)
+        left = np.where(np.isfinite(whole), width, 0.0) / np.maximum(whole, 1e-300)
         column = flow if left[1] > left[0] else price
         if not NARROWEST < (size := upper[column] - lower[column]) < math.inf:
             return False
@@ -245,8 +255,3 @@ class PricedTree(Tree):
             middle, unit = (node.box[0][price] + node.box[1][price]) / 2, self.problem.unit[price]
             below = math.floor(middle * unit) / unit if self.problem.integer[price] else middle
             self._split(node, price, below, below + self.problem.integer[price] / unit, "a price")
-
-
-PW = TW = 0.5
-FLOWS = 1
-EDGE = 0.05

@@ -13,7 +13,7 @@ from fbl_excel.starters.input_sheets import build_workbook
 from tests.workbooks import OPTIMUM, save, study, tables, text
 
 KEYS = {"status", "variables", "leader", "followers", "bound", "gap", "nodes", "seconds", "warnings", "cause"}
-KEYS |= {"central", "worst_tie", "today", "likely", "stress"}
+KEYS |= {"central", "worst_tie", "today", "likely", "stress", "with_margin", "without_prices"}
 
 
 @pytest.mark.parametrize(

@@ -23,8 +23,8 @@ def test_shipped_files_are_not_stale():
 def test_each_solves_and_its_output_solves_to_the_same(tmp_path, path):
     first = solve_workbook(path, tmp_path / "1.xlsx")
     second = solve_workbook(tmp_path / "1.xlsx", tmp_path / "2.xlsx")
-    # The curved example is about a row that is rough on both sides.
-    assert (first.status, len(first.warnings)) == ("optimal", path.stem == "curved")
+    # The curved example is about a row that is rough on both sides, and the best prices always leave a tie.
+    assert (first.status, len(first.warnings)) == ("optimal", path.stem in ("curved", "rail-subsidy", "tolls"))
     assert (second.variables, second.leader) == (first.variables, first.leader)
     for book in (path, tmp_path / "1.xlsx", tmp_path / "2.xlsx"):
         assert_sound(book)

@@ -123,7 +123,10 @@ def _conclude(refinement: Refinement, ending: Ending, last: Round, diagnose: boo
         ), None
     exact = Audit(model)
     if ending is Ending.UNBOUNDED:
-        if any(any(exact.faults(plan, exact.slacks(plan), whole=False)) for plan in far_plans(last)):
+        # HiGHS may take a very long step for an endless one.
+        ray, (lower, upper) = np.zeros(1) if last.ray is None else last.ray, exact.bounds
+        ends = np.isfinite(np.where(ray > 0, upper, np.where(ray < 0, lower, np.inf))).any()
+        if ends or any(any(exact.faults(plan, exact.slacks(plan), whole=False)) for plan in far_plans(last)):
             return empty, None
         return replace(empty, status=Status.UNBOUNDED, cause=_why_unbounded(last)), None
 

@@ -115,3 +115,10 @@ def test_a_subsidy_that_moves_nothing_is_zero_and_the_rest_never_lose():
     assert 0 in flows.values()
     assert all(result.variables[price] == 0 for price, flow in flows.items() if not flow)
     assert result.leader.expected <= result.without_prices.leader.expected
+
+
+@pytest.mark.parametrize("seed", [7, 123])
+def test_a_huge_range_is_never_taken_for_an_unbounded_one(seed):
+    model = priced_model(seed)
+    model = replace(model, variables=[replace(v, upper=1e9) if v.name in "pq" else v for v in model.variables])
+    assert search(model, Clock(0.5))[0].status in ("optimal", "stopped")

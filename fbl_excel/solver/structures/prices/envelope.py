@@ -13,11 +13,12 @@ from fbl_excel.solver.structures.prices.paths import Paths
 # Whether a row is at the top of the price's range, and of the flow's.
 _TOP_PRICE, _TOP_FLOW = np.array([[0], [1], [0], [1]], dtype=bool), np.array([[0], [1], [1], [0]], dtype=bool)
 _BELOW = _TOP_PRICE == _TOP_FLOW
+FARTHEST = 1e7
 
 
 class Envelope(Conditions):
     """Each product w of a price x and a flow y has a column. For each corner (a, b) of their ranges, (x - a)(y - b)
-    has a known sign, and so has w - b·x - a·y + a·b. A row whose corner is infinite is left free."""
+    has a known sign, and so has w - b·x - a·y + a·b. A row whose corner is very far out is left free."""
 
     def __init__(self, pairs: Pairs, parts: Parts, paths: Paths, clock: Clock) -> None:
         problem = pairs.problem
@@ -36,11 +37,17 @@ class Envelope(Conditions):
         least = problem.lower[products.price]
         self._in_use = np.where(positive & np.isfinite(least), np.maximum(least, -1e300) + bears, np.inf)
 
+    def pins(self, box: Box) -> Flags:
+        """Which products these rows hold to their true value: those with a fixed price and a corner that is in reach."""
+        (lower, upper), price, flow = box, self._products.price, self._products.flow
+        corner = np.maximum(np.abs(lower[price]), np.minimum(np.abs(lower[flow]), np.abs(upper[flow])))
+        return (lower[price] == upper[price]) & (corner < FARTHEST)
+
     def restrict(self, tight: Flags, zero: Flags, box: Box) -> None:
         (lower, upper), price, flow = box, self._products.price, self._products.flow
         a, b = np.where(_TOP_PRICE, upper[price], lower[price]), np.where(_TOP_FLOW, upper[flow], lower[flow])
         a[3] = np.where(lower[flow] == 0, np.minimum(a[3], self._in_use), a[3])
-        finite = np.isfinite(a) & np.isfinite(b)
+        finite = (np.abs(a) < FARTHEST) & (np.abs(b) < FARTHEST)
         a, b = np.where(finite, a, 0.0), np.where(finite, b, 0.0)
         self.floors[self._first :] = np.where(finite & _BELOW, -a * b, -np.inf).ravel()
         self.limits[self._first :] = np.where(finite & ~_BELOW, -a * b, np.inf).ravel()

@@ -245,7 +245,7 @@ class PricedTree(Tree):
         elif not self._split_whole(node, plan):
             loose = self._products.price[~self._parts.exact]
             width = (node.box[1] - node.box[0])[loose]
-            if not width.any():
+            if (self._parts.exact | lp.pins(node.box)).all():
                 raise Unbounded(plan, ray)
             self._turns.run(node, plan)
             if width.max() < 1e-4:

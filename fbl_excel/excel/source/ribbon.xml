@@ -30,6 +30,10 @@
                     screentip="Depots and a carrier" supertip="A network in which depots may stay closed."/>
             <button id="fblChain" label="A supply chain" tag="supply-chain" onAction="FblOpenNamedExample"
                     screentip="A supply chain" supertip="Two plants, two products, four seasons and a rule, with rates as grids."/>
+            <button id="fblSubsidy" label="A subsidy for rail" tag="rail-subsidy" onAction="FblOpenNamedExample"
+                    screentip="A subsidy for rail" supertip="A shipper pays its carrier to go by rail, where that is worth it."/>
+            <button id="fblTolls" label="Tolls" tag="tolls" onAction="FblOpenNamedExample"
+                    screentip="Tolls" supertip="An operator sets tolls that a haulier can go round."/>
             <button id="fblWhatIf" label="What if?" tag="what-if" onAction="FblOpenNamedExample"
                     screentip="What if?" supertip="Scenarios, and the price of caution."/>
             <button id="fblCarriers" label="Two carriers" tag="two-carriers" onAction="FblOpenNamedExample"

@@ -38,7 +38,7 @@ class Envelope(Conditions):
         self._in_use = np.where(positive & np.isfinite(least), np.maximum(least, -1e300) + bears, np.inf)
 
     def pins(self, box: Box) -> Flags:
-        """Which products these rows hold to their true value: those with a fixed price and a corner that is in reach."""
+        """Which products these rows hold to their true value: those with a fixed price and a corner in reach."""
         (lower, upper), price, flow = box, self._products.price, self._products.flow
         corner = np.maximum(np.abs(lower[price]), np.minimum(np.abs(lower[flow]), np.abs(upper[flow])))
         return (lower[price] == upper[price]) & (corner < FARTHEST)

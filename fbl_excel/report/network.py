@@ -30,6 +30,11 @@ class Movements:
             self.sent[lane.start, goods, period] += amount
             if not lane.is_inbound:
                 self.received[lane.end, goods, period] += amount
+        # What the shipper pays the carrier for a unit of each flow: subsidies less tolls.
+        self.paid: dict[str, float] = defaultdict(float)
+        for price in network.chain.prices:
+            for name in price.flows:
+                self.paid[name] += self.plan.get(price.name, 0.0) * middle(price.paid)
         self.holdings: dict[str, list[Holding]] = defaultdict(list)
         for holding in network.chain.holdings:
             self.holdings[holding.site.name].append(holding)
@@ -195,14 +200,10 @@ def _flows_page(study: Study, moves: Movements, inbound: bool) -> Page:
     page = _page(TITLES[2 - inbound], columns, sentence, moves)
     ours = FuzzyRow(flow.lane.shipper_cost or 0.0 for flow, _ in used).expected(level).tolist()
     theirs = FuzzyRow(flow.lane.carrier_cost or 0.0 for flow, _ in used).expected(level).tolist()
-    paid: dict[str, float] = defaultdict(float)
-    for price in network.chain.prices if moves.plan and not inbound else ():
-        for name in price.flows:
-            paid[name] += moves.plan[price.name] * middle(price.paid)
 
     def row(flow: Flow, amount: float, costs: Sequence[float]) -> list[Content]:
         name, lane, _, goods, period = flow
-        costs = [costs[0] + paid[name], costs[1] - paid[name]]
+        costs = [costs[0] + moves.paid[name], costs[1] - moves.paid[name]]
         share = [] if inbound else [amount / moves.received[lane.end, goods, period]]
         figures = map(tidy, [amount, *share, *(amount * cost for cost in costs[: len(payers)])])
         return [lane.start, lane.end, *[lane.mode] * has_modes, *_labelled(network, goods, period), *figures]

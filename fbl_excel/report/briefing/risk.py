@@ -99,7 +99,7 @@ def _add_other_lanes(brief: Brief, network: Network, likely: Result, start: str)
         shift = likely.variables[flow.name] - kept
         if abs(shift) > 1e-6 * day.received[spot]:
             shifts[flow.lane.end][_source(network, flow)] += shift
-            moved, extra = moved + max(shift, 0.0), extra + shift * cost
+            moved, extra = moved + max(shift, 0.0), extra + shift * (cost + planned.paid[flow.name])
     text = (
         f"{start} The carrier then delivers {brief.quantity(sum(day.received.values()))}, at a cost to you of "
         f"{brief.money(value_of(likely) or 0.0)} in all."

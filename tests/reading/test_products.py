@@ -129,3 +129,11 @@ def test_a_scenario_may_allow_no_subsidy_at_all(tmp_path, cli):
 def test_the_examples_prices_are_the_gaps_between_their_costs(name, price, value):
     path = next(path for path in EXAMPLES if path.stem == name)
     assert solve(read_model(path)).variables[price] == pytest.approx(value)
+
+
+def test_no_price_can_send_the_lorries_both_ways(tmp_path, cli):
+    """At a toll of 10 or less the bridge is always the cheaper."""
+    sheets = bridge(Variables_C2=10, Leader_A3="Spread", Leader_D3=1, Leader_F3=">=", Leader_G3=5)
+    sheets["Settings"] = [["Setting", "Value"], ["Follower obeys leader constraints", "no"]]
+    ran = cli(save(sheets, tmp_path), tmp_path / "out.xlsx", "--json", "-")
+    assert (ran.code, "no prices within their limits" in ran.json["cause"]) == (3, True)

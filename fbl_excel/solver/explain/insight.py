@@ -1,6 +1,7 @@
 """What a result means for whoever decides. Each part is worked out when it is first asked for."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fbl_excel.arrays import Floats
+from fbl_excel.errors import InputError
 from fbl_excel.model.model import LEADER, Constraint, Model, prices
 from fbl_excel.solver.audit.constraints import Rule
 from fbl_excel.solver.checked import search
@@ -114,4 +116,7 @@ class Insight:
 
     @cached_property
     def mend(self) -> list[tuple[Limit, float]]:
-        return smallest_mend(self._model, self._clock()) if self._result.status is Status.INFEASIBLE else []
+        # With limits that give, a price may need a range that it did not need before.
+        with suppress(InputError):
+            return smallest_mend(self._model, self._clock()) if self._result.status is Status.INFEASIBLE else []
+        return []

@@ -15,8 +15,8 @@ from benchmarks.families import SPEED
 from fbl_excel import Model, Settings, solve
 from fbl_excel.solver.lp.cuts import NO_CUTS
 
-TIME_LIMIT = 3.0
-SEEDS = (1, 2, 3)
+TIME_LIMIT = 2.0
+SEEDS = (1, 2)
 GROUPS: dict[str, list[Callable[[int], Model]]] = {
     "matrices": [SPEED[name] for name in ("triangles", "breakpoints", "coupled")],
     "uneven use": [SPEED[name] for name in ("network", "wide", "opening")],
@@ -55,12 +55,11 @@ def main() -> None:
     groups = [
         [replace(make(seed), settings=settings) for make in makers for seed in SEEDS] for makers in GROUPS.values()
     ]
-    wholes = [statistics.geometric_mean(map(seconds, models)) for models in groups]
     print(f"A run ends at {TIME_LIMIT:g} s, so large ratios are understated.")
     print(f"{'without':26}", *(f"{group:>11}" for group in GROUPS))
     for idea, removals in IDEAS.items():
-        means = [statistics.geometric_mean(seconds(model, *removals) for model in models) for models in groups]
-        print(f"{idea:26}", *(f"{mean / whole:11.1f}" for mean, whole in zip(means, wholes, strict=True)), flush=True)
+        means = [statistics.geometric_mean(seconds(m, *removals) / seconds(m) for m in models) for models in groups]
+        print(f"{idea:26}", *(f"{mean:11.1f}" for mean in means), flush=True)
 
 
 if __name__ == "__main__":

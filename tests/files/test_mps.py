@@ -104,8 +104,9 @@ def test_integrality_is_relaxed_on_request(tmp_path, cli):
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_export_then_import_keeps_the_optimum(tmp_path, cli, path, dialect):
     model, exported = study(path).model, cli("convert", path, tmp_path / "m.mps", *dialect)
-    if len(model.followers) > 1:
-        assert (exported.code, "one follower" in exported.err) == (2, True)
+    if len(model.followers) > 1 or model.leader._products:
+        assert exported.code == 2
+        assert ("has no products" if model.leader._products else "one follower") in exported.err
         return
     ours, back = solve(model), solve(read_model(tmp_path / "m.mps"))
     assert back.leader.expected == pytest.approx(ours.leader.expected, rel=1e-7)

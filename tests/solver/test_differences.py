@@ -14,6 +14,7 @@ from fbl_excel.solver.crisp.problem import Cutter
 from fbl_excel.solver.crisp.scaling import scaled
 from fbl_excel.solver.lp.pairs import Pairs
 from fbl_excel.solver.refine import crisp_equivalent
+from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.heuristics import Completion
 from fbl_excel.solver.structures.differences import cuts, structure
 from fbl_excel.solver.structures.differences.lanes import find_lanes
@@ -114,6 +115,6 @@ def test_a_search_of_the_prices_gives_a_near_best_plan_at_once(monkeypatch):
     monkeypatch.setattr(structure, "LARGE", 1)
     model = chain(6, 60, 2)
     best = search(model, Clock(60))[0].leader.expected
-    tree = refine.AdaptiveTree(scaled(crisp(model)), 1e-6, Clock(60), refine.Log(), refine.KNOWN)
+    tree = AdaptiveTree(scaled(crisp(model)), 1e-6, Clock(60), refine.Log(), refine.KNOWN)
     tree.run(4)
     assert best - 1e-3 <= tree.shown(tree.best) <= best * 1.005

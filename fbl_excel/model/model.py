@@ -210,7 +210,7 @@ def _player_faults(model: Model) -> Iterator[str]:
         if player.sense not in ("min", "max"):
             yield f"{owner}: the sense is {quoted(player.sense)}; use min or max"
         for row, terms in [(player.name, player.objective), *((c.name, c.terms) for c in player.constraints)]:
-            for name in sorted({name for term in terms.keys() - names for name in factors(term)} - names.keys()):
+            for name in sorted({n for term in terms if term not in names for n in factors(term) if n not in names}):
                 yield f"{owner}, {quoted(row)}: {quoted(name)} is not a variable; add it to the variables"
         for term in player._products:
             if len(term) != 2:
@@ -218,7 +218,7 @@ def _player_faults(model: Model) -> Iterator[str]:
             elif names.keys() >= set(term) and (fault := product_fault(owner, *map(names.__getitem__, term))):
                 yield f"{owner}, {quoted(player.name)}: {fault}"
         for constraint in player.constraints:
-            if any(isinstance(term, tuple) for term in constraint.terms.keys() - names):
+            if any(isinstance(term, tuple) for term in constraint.terms):
                 yield f"{owner}, {quoted(constraint.name)}: {PRODUCT_IN_CONSTRAINT}"
             if constraint.relation not in ("<=", ">=", "="):
                 yield f"{owner}, {quoted(constraint.name)}: the relation must be <=, >= or ="

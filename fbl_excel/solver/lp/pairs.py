@@ -8,7 +8,7 @@ from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.crisp.sparse import Sparse
-from fbl_excel.solver.lp.warm import REFUSED, Lp, Outcome
+from fbl_excel.solver.lp.warm import Lp, Outcome
 
 # Any positive weights serve, and huge ones would only cost accuracy.
 HEAVIEST = 1e6
@@ -126,8 +126,8 @@ class MultiplierLp:
     def solve(self, weight: Floats, zero: Flags, basis: Any = None) -> tuple[Outcome, Floats]:
         """INFEASIBLE when no multipliers exist. Those of pairs that are always tight are given as 0."""
         pairs = self._pairs
-        if basis is not None and basis is not self._kept and self.lp.highs.setBasis(basis) == REFUSED:
-            self.lp.forget()
+        if basis is not self._kept:
+            self.lp.start_from(basis)
         self._kept = None
         room = np.where(pairs.always_tight, 0.0, np.where(zero, np.inf, np.minimum(weight, HEAVIEST)))
         self._lower[self._mins], self._upper[self._maxes] = -room[pairs.of_mins], room[pairs.of_maxes]

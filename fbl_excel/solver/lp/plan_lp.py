@@ -59,8 +59,7 @@ class PlanLp(Lp):
             self._drop(np.ones(len(self.cuts.sizes), dtype=bool))
             self.add(cuts)
             self.cuts = cuts
-        if basis is not None and self.highs.setBasis(basis) == REFUSED:
-            self.forget()
+        self.start_from(basis)
 
     def add(self, cuts: Cuts) -> None:
         if count := len(cuts.sizes):

@@ -112,6 +112,11 @@ class Lp:
         """The next solve starts cold."""
         self.note("shape", self.highs.clearSolver())
 
+    def start_from(self, basis: Any) -> None:
+        """The next solve starts from this basis, if there is one, and cold if HiGHS refuses it."""
+        if basis is not None and self.highs.setBasis(basis) == REFUSED:
+            self.forget()
+
     def set_rows(self, lower: Floats, upper: Floats) -> None:
         self._change("rows", self.highs.changeRowsBounds, lower, upper)
 
@@ -134,8 +139,8 @@ class Lp:
         free, entries = np.full(len(self._rows), np.inf), (matrix.starts[:-1], matrix.column, matrix.value)
         self.note("shape", highs.addRows(len(self._rows), -free, free, len(matrix.value), *entries))
         self._ends["rows"] = np.array([-free, free])
-        if basis.valid and highs.setBasis(basis) == REFUSED:
-            self.forget()
+        if basis.valid:
+            self.start_from(basis)
 
     def solve(self, cutoff: float = math.inf) -> Outcome:
         """A solve that ends without a clear verdict is tried afresh in other ways. Without any, it is FAILED."""

@@ -9,7 +9,7 @@ from fbl_excel.arrays import Flags, Floats, union
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.lp.plan_lp import Box
-from fbl_excel.solver.lp.warm import REFUSED, TINY, Outcome
+from fbl_excel.solver.lp.warm import TINY, Outcome
 from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.branching import PseudoCosts
 from fbl_excel.solver.search.frontier import BestFirst
@@ -89,8 +89,7 @@ class PricedTree(Tree):
         mins = self.pairs.mins[node.tight[self.pairs.of_mins]]
         upper[mins] = np.minimum(upper[mins], self.problem.lower[mins])
         lp.restrict(node.tight, node.zero, (lower, upper))
-        if node.basis is not None and lp.highs.setBasis(node.basis) == REFUSED:
-            lp.forget()
+        lp.start_from(node.basis)
         outcome, node.box = lp.solve(self.cutoff), (lower, upper)
         if outcome in (Outcome.INFEASIBLE, Outcome.FAILED):
             self.drop(node, outcome, NO_PLAN)

@@ -83,7 +83,6 @@ class PlayerReader:
         # The two variables of each column that is a product, and the names of all in a product so far.
         self._products: dict[int, tuple[Variable, Variable]] = {}
         self.multiplied: set[str] = set()
-        self._cells: dict[Term, Cell] = {}
         seen: dict[str, Cell] = {}
         for column, cell in table.others.items():
             text = text_of(cell.value)
@@ -242,8 +241,10 @@ class PlayerReader:
             term = (one.name, other.name) if one.owner == LEADER else (other.name, one.name)
             if fault := product_fault(self._owner, one, other):
                 self._findings.problem(cell, fault)
-            elif found.setdefault(term, entry) is not entry or self._cells.setdefault(term, cell) is not cell:
+            elif term in found:
                 self._findings.problem(cell, f"{quoted(' * '.join(term))} is in this row twice; keep one")
+            else:
+                found[term] = entry
             self.multiplied.update(term)
         return found
 

@@ -12,6 +12,11 @@ class Problem:
     sheet: str = ""
     cell: str = ""
 
+    @classmethod
+    def _at(cls, place: str, message: str) -> "Problem":
+        sheet, mark, cell = place.rpartition("!")
+        return cls(message, sheet, cell) if mark else cls(message, place)
+
     @property
     def place(self) -> str:
         return f"{self.sheet}!{self.cell}" if self.cell else self.sheet

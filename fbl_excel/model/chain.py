@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
+from fbl_excel.model.deliveries import Deliveries
 from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
 from fbl_excel.model.model import LEADER, NO_LIMIT, Constraint, Model, Player, Relation, Variable
 from fbl_excel.model.network import CARRIER, Customer, Depot, Lane, Network
@@ -48,6 +49,24 @@ class Price(NamedTuple):
     flows: list[str]
 
 
+class Booking(NamedTuple):
+    """The trucks of one lane in one period, and the flows that they carry."""
+
+    name: str
+    lane: Lane
+    period: str
+    flows: list[Flow]
+
+
+class Source(NamedTuple):
+    """The choice to serve a single-source customer from one site, and the flows that this allows."""
+
+    name: str
+    site: str
+    customer: str
+    flows: list[Flow]
+
+
 def size(network: Network) -> int:
     """No fewer than the variables of the network's model, counted without making them."""
     demands = Counter(customer.name for customer in network.customers)
@@ -55,7 +74,12 @@ def size(network: Network) -> int:
     routes = {lane.route: every if lane.is_inbound else demands[lane.end] for lane in network.lanes if not lane.product}
     own = sum(len(network.periods) for lane in network.lanes if lane.product and lane.route not in routes)
     sites = sum(every * (1 + (site.carry_cost is not None)) + 1 for site in network.depots)
-    return sum(routes.values()) + own + sites + sum(bool(lane.subsidy) + bool(lane.toll) for lane in network.lanes)
+    single = {customer.name for customer in network.customers if customer.single_source}
+    further = sum(
+        bool(lane.subsidy) + bool(lane.toll) + bool(lane.truck_size) * len(network.periods) + (lane.end in single)
+        for lane in network.lanes
+    )
+    return sum(routes.values()) + own + sites + further
 
 
 class Chain:
@@ -78,6 +102,8 @@ class Chain:
         ]
         self.flows = list(self._flows())
         self.prices = list(self._prices())
+        self.bookings = list(self._bookings())
+        self.sources = list(self._sources())
         self.variables = list(self._variables())
 
     def named(self, stem: str, goods: str = "", period: str = "") -> str:
@@ -116,28 +142,53 @@ class Chain:
                 if flows[route]:
                     yield Price(f"{word} {self.lane_name(lane)}", lane, getattr(lane, field), paid, flows[route])
 
+    def _bookings(self) -> Iterator[Booking]:
+        lanes = {lane.route: lane for lane in self.network.lanes if lane.truck_size and not lane.is_inbound}
+        flows: dict[tuple[tuple[str, str, str], str], list[Flow]] = defaultdict(list)
+        for flow in (flow for flow in self.flows if flow.lane.route in lanes) if lanes else ():
+            flows[flow.lane.route, flow.period].append(flow)
+        for (route, period), carried in flows.items():
+            name = self.named(f"Trucks {self.lane_name(lanes[route])}", period=period)
+            yield Booking(name, lanes[route], period, carried)
+
+    def _sources(self) -> Iterator[Source]:
+        single = {customer.name for customer in self.network.customers if customer.single_source}
+        flows: dict[tuple[str, str], list[Flow]] = defaultdict(list)
+        for flow in (
+            (flow for flow in self.flows if flow.lane.end in single and not flow.lane.is_inbound) if single else ()
+        ):
+            flows[flow.lane.start, flow.lane.end].append(flow)
+        for (site, customer), allowed in flows.items():
+            yield Source(f"Serve {customer} from {site}", site, customer, allowed)
+
     def _payments(self, paid: FuzzyNumber) -> Terms:
         return {(price.name, flow): paid for price in self.prices if price.paid is paid for flow in price.flows}
 
     def _variables(self) -> Iterator[Variable]:
         unit = self.network.unit
+        steps = {site.name: site.step for site in self.network.depots if self.bookings or self.sources}
         for holding in self.holdings:
             site = holding.site
             is_shut = site.status == "closed" and site.opening_cost is None
             stock = None if site.today == "open" else 0.0 if site.today == "closed" else site.today
             today = stock if stock == 0 or len(self.network.products) == 1 else None
-            yield Variable(holding.stock, LEADER, upper=0.0 if is_shut else site.capacity, unit=unit, today=today)
+            upper = 0.0 if is_shut else site.capacity
+            yield Variable(holding.stock, LEADER, upper=upper, unit=unit, today=today, step=steps.get(site.name))
         for site in self.network.depots:
             if site.opening_cost is not None:
                 lower, upper = float(site.status == "open"), 0.0 if site.status == "closed" else math.inf
                 today = None if site.today is None else float(site.today not in (0, "closed"))
                 yield Variable(site.opened, LEADER, lower=lower, upper=upper, kind="binary", today=today)
-        yield from (Variable(holding.carried, LEADER, unit=unit) for holding in self.holdings if holding.carried)
+        yield from (
+            Variable(h.carried, LEADER, unit=unit, step=steps.get(h.site.name)) for h in self.holdings if h.carried
+        )
         today = 0.0 if any(site.today is not None for site in self.network.depots) else None
         yield from (Variable(price.name, LEADER, upper=price.most, today=today) for price in self.prices)
         for flow in self.flows:
-            owner = LEADER if flow.lane.is_inbound else CARRIER
-            yield Variable(flow.name, owner, upper=_narrowest(flow).capacity, unit=unit)
+            owner, step = (LEADER, steps.get(flow.lane.end)) if flow.lane.is_inbound else (CARRIER, None)
+            yield Variable(flow.name, owner, upper=_narrowest(flow).capacity, unit=unit, step=step)
+        yield from (Variable(booking.name, CARRIER, kind="integer", unit="trucks") for booking in self.bookings)
+        yield from (Variable(source.name, CARRIER, kind="binary") for source in self.sources)
 
     def costs(self) -> dict[str, Terms]:
         """The shipper's costs, by what they are for."""
@@ -160,10 +211,11 @@ class Chain:
         roles: Roles | None = None,
     ) -> Model:
         """With constraints of the planner's own for each player, and their roles."""
-        rows = _Rows(self)
+        rows = _Rows(self, [*shippers, *carriers])
         costs = {name: cost for terms in self.costs().values() for name, cost in terms.items()}
         hauls: Terms = {flow.name: flow.lane.carrier_cost for flow in self.flows if flow.lane.carrier_cost is not None}
         hauls |= {(price.name, flow): -price.paid for price in self.prices for flow in price.flows}
+        hauls |= {booking.name: booking.lane.truck_cost for booking in self.bookings}
         shipper = Player("min", costs, [*rows.of[LEADER], *shippers], name="Shipper's cost")
         carrier = Player("min", hauls, [*rows.of[CARRIER], *carriers], name="Carrier's cost")
         roles = {**rows.roles, **(roles or {})}
@@ -177,7 +229,7 @@ def _narrowest(flow: Flow) -> Lane:
 class _Rows:
     """Each player's constraints, and the roles of those and of the bounds."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, rules: Sequence[Constraint]) -> None:
         self._chain, self._network = chain, chain.network
         self.of: dict[str, list[Constraint]] = {LEADER: [], CARRIER: []}
         self.roles: dict[tuple[str, str], Role] = {}
@@ -195,6 +247,8 @@ class _Rows:
             role = Role("demand", *spot, customer.cells.get("Demand", ""))
             self._add(CARRIER, chain.demand_name(customer), arriving[False][spot], ">=", customer.demand, role)
         self._lanes()
+        self._trucks()
+        self._single_sources(rules)
 
     def _add(self, owner: str, name: str, terms: Terms, relation: Relation, limit: Entry, role: Role) -> None:
         self.of[owner].append(Constraint(name, terms, relation, limit))
@@ -255,6 +309,33 @@ class _Rows:
                 name = self._chain.named(f"Room {self._chain.lane_name(lane)}", period=period)
                 owner = LEADER if lane.is_inbound else CARRIER
                 self._add(owner, name, terms, "<=", lane.capacity, self._lane_role(lane, period))
+
+    def _trucks(self) -> None:
+        for name, lane, period, flows in self._chain.bookings:
+            route = self._chain.lane_name(lane)
+            role = self.roles["Type", name] = Role("trucks", route, "", period, lane.cells.get("Truck size", ""))
+            terms: Terms = {flow.name: ONE for flow in flows} | {name: -lane.truck_size}
+            self._add(CARRIER, self._chain.named(f"Load {route}", period=period), terms, "<=", ZERO, role)
+
+    def _single_sources(self, rules: Sequence[Constraint]) -> None:
+        """A site that is not chosen sends nothing, and one that is sends no more than could ever be of use."""
+        chain = self._chain
+        if not chain.sources:
+            return
+        demands = {(c.name, c.product, c.period): c for c in self._network.customers}
+        cells = {c.name: c.cells["Single source"] for c in self._network.customers if "Single source" in c.cells}
+        most, choices = Deliveries(self._network, rules), defaultdict[str, Terms](dict)
+        for name, site, customer, flows in chain.sources:
+            role = self.roles["Type", name] = Role("single", customer, cell=cells.get(customer, ""))
+            choices[customer][name] = ONE
+            modes: dict[tuple[str, str], dict[str, Lane]] = defaultdict(dict)
+            for flow in flows:
+                modes[flow.product, flow.period][flow.name] = flow.lane
+            for spot, lanes in modes.items():
+                terms: Terms = {**dict.fromkeys(lanes, ONE), name: -most.of(lanes, demands[customer, *spot])}
+                self._add(CARRIER, chain.named(f"Source {site} for {customer}", *spot), terms, "<=", ZERO, role)
+        for customer, terms in choices.items():
+            self._add(CARRIER, f"One source for {customer}", terms, "<=", ONE, self.roles["Type", next(iter(terms))])
 
     def _lane_role(self, lane: Lane, period: str) -> Role:
         return Role("lane", self._chain.lane_name(lane), lane.product, period, lane.cells.get("Capacity", ""))

@@ -25,15 +25,6 @@ PRODUCT_IN_CONSTRAINT = (
     "fixed prices as scenarios"
 )
 
-INTEGER_FOLLOWER = (
-    "only the leader's variables can be integer or binary, because the method relies on the follower's problem "
-    "being a linear program; make it continuous, or let the leader decide it"
-)
-
-
-def no_classic_prices(name: str) -> str:
-    return f"the classic method cannot solve products, such as those of {quoted(name)}; set the Method to adaptive"
-
 
 def fuzzy_on_negative(name: str) -> str:
     return (
@@ -44,7 +35,10 @@ def fuzzy_on_negative(name: str) -> str:
 
 @dataclass(frozen=True)
 class Variable:
-    """One decision. `owner` is "Leader" or a follower's name. `today` is a leader's decision as things are."""
+    """One decision. `owner` is "Leader" or a follower's name.
+
+    A leader's decision may have a `today`, its value as things are, and a `step`, of which it is then a multiple.
+    """
 
     name: str
     owner: str
@@ -54,6 +48,7 @@ class Variable:
     kind: Kind = "continuous"
     unit: str = ""
     today: float | None = None
+    step: float | None = None
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -61,6 +56,11 @@ class Variable:
         if self.kind == "binary":
             return max(self.lower, 0.0), min(self.upper, 1.0)
         return -math.inf if self.lower <= -NO_LIMIT else self.lower, math.inf if self.upper >= NO_LIMIT else self.upper
+
+    @property
+    def _grid(self) -> float:
+        """What its value is a multiple of, or 0. One that is fixed is so whatever its step."""
+        return float(self.step if self.step and self.lower < self.upper else self.kind != "continuous")
 
 
 @dataclass(frozen=True)
@@ -190,8 +190,23 @@ def _variable_faults(model: Model) -> Iterator[str]:
             yield f"{quoted(name)}: {fault}"
         if variable.kind not in ("continuous", "integer", "binary"):
             yield f"{quoted(name)} has the kind {quoted(variable.kind)}; use continuous, integer or binary"
-        elif variable.kind != "continuous" and variable.owner != LEADER:
-            yield f"{quoted(name)}: {INTEGER_FOLLOWER}"
+        if variable.step is not None and (fault := step_fault(variable)):
+            yield f"{quoted(name)}: {fault}"
+
+
+def step_fault(variable: Variable) -> str:
+    step = variable.step or 0.0
+    if variable.owner != LEADER:
+        return "only the leader's decisions have a Step; clear it, and let an integer variable count the steps"
+    if not 0 < step < NO_LIMIT:
+        return f"its Step cannot be {step:g}; give a number above 0, or clear it"
+    if variable.kind == "binary" and step != 1:
+        return "a yes/no decision has no Step; clear it"
+    return (
+        "the Step of a whole number must be whole; change one of them"
+        if variable.kind == "integer" and step % 1
+        else ""
+    )
 
 
 def today_fault(variable: Variable) -> str:

@@ -37,6 +37,8 @@ class Depot(Listed):
     is_plant: bool = False
     # Its stock in each period as things are, or only whether it is open.
     today: float | Literal["open", "closed"] | None = None
+    # What its stock is a multiple of, if the carrier decides in whole numbers.
+    step: float = 1.0
 
     @property
     def opened(self) -> str:
@@ -51,6 +53,7 @@ class Customer(Listed):
     demand: Entry
     product: str = ""
     period: str = ""
+    single_source: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,9 @@ class Lane(Listed):
     # The most that the shipper may pay the carrier, and charge it, for a unit on this lane.
     subsidy: float = 0.0
     toll: float = 0.0
+    # With a size, the carrier books whole trucks. They are shared by the products.
+    truck_size: float = 0.0
+    truck_cost: Entry = 0.0
 
     @property
     def is_inbound(self) -> bool:
@@ -103,6 +109,11 @@ class Network:
     def is_plain(self) -> bool:
         """One product and one period, with no lane into a site."""
         return len(self.products) * len(self.periods) == 1 and not any(lane.is_inbound for lane in self.lanes)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether the carrier decides anything in whole numbers."""
+        return bool(self.chain.bookings or self.chain.sources)
 
     @cached_property
     def chain(self) -> "Chain":

@@ -11,7 +11,20 @@ class Role(NamedTuple):
     `subject` is the rule, the customer, the site or the lane.
     """
 
-    kind: Literal["rule", "bound", "demand", "capacity", "lane", "closed", "open", "balance", "inbound", "today"]
+    kind: Literal[
+        "rule",
+        "bound",
+        "demand",
+        "capacity",
+        "lane",
+        "closed",
+        "open",
+        "balance",
+        "inbound",
+        "today",
+        "trucks",
+        "single",
+    ]
     subject: str
     product: str = ""
     period: str = ""
@@ -19,5 +32,5 @@ class Role(NamedTuple):
     remark: str = ""
 
 
-# By a constraint's owner and name, or by "Min", "Max" or "Today" and a variable's name.
+# By a constraint's owner and name, or by a header of the Variables sheet and a variable's name.
 Roles = Mapping[tuple[str, str], Role]

@@ -33,14 +33,19 @@ def described(role: Role) -> str:
         "open": f"the opening of {role.subject}",
         "balance": f"the stock of {role.subject}",
         "today": f"today's stock at {role.subject}",
+        "trucks": f"the trucks of {role.subject}",
+        "single": f"the single source of {role.subject}",
         "inbound": f"the lanes into {role.subject}",
     }[role.kind] + where
 
 
 def explain(
-    model: Model, rows: Sequence[tuple[str, Constraint]], bounds: Sequence[tuple[str, str]]
+    model: Model, rows: Sequence[tuple[str, Constraint]], bounds: Sequence[tuple[str, str]], whole: bool = False
 ) -> Diagnosis | None:
-    """For constraints, with their owners, and bounds that cannot hold together. None unless they are a network's."""
+    """For constraints, with their owners, and bounds that cannot hold together. None unless they are a network's.
+
+    With `whole`, they could hold in fractions.
+    """
     roles = [model._roles.get((owner, row.name)) for owner, row in rows]
     if None in roles or (
         all(role and role.kind == "rule" for role in roles) and not any(map(model._roles.get, bounds))
@@ -74,6 +79,17 @@ def explain(
         fed := list(dict.fromkeys(role.subject for role, _ in parts if role.kind == "inbound"))
     ):
         clauses.insert(clauses[0].startswith("only"), f"{listing(fed)} can be stocked only from other sites")
+    if single := list(
+        dict.fromkeys(role.subject + f" ({role.cell})" * bool(role.cell) for role, _ in parts if role.kind == "single")
+    ):
+        clauses.append(f"{listing(single)} must {'each ' * (len(single) > 1)}be served from one site")
+        mend = f"Allow a second source. Or {mend[0].lower()}{mend[1:]}"
+    elif whole and any(variable.step for variable in model.variables):
+        clauses.append(
+            "trucks are whole, and stock moves in steps"
+            if any(role.kind == "trucks" for role, _ in parts)
+            else "stock moves in steps"
+        )
     return Diagnosis.of(f"{need}; {'; '.join(clauses) or 'no stock can reach them'}{within}.", f"{mend}.")
 
 

@@ -1,11 +1,12 @@
 """The problems and warnings gathered while reading, so that all are reported at once."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from fbl_excel.errors import InputError, Problem
-from fbl_excel.reading.cells import Value, address
+from fbl_excel.reading.cells import Value, address, column_number
 from fbl_excel.reading.names import did_you_mean
 from fbl_excel.wording import capped
 
@@ -23,6 +24,12 @@ class Cell(NamedTuple):
     value: Value | None = None
     scale: float = 1.0
     parts: "tuple[Cell, ...]" = ()
+
+    @classmethod
+    def named(cls, place: str) -> "Cell":
+        """From how it is shown. A place with no address is a whole sheet, or a flag."""
+        found = re.fullmatch(r"(.*)!([A-Z]+)(\d+)", place, re.DOTALL)
+        return cls(found[1], int(found[3]), column_number(found[2])) if found else cls(place, 0, 0)
 
     @property
     def address(self) -> str:

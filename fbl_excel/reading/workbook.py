@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from itertools import chain
 
 from fbl_excel.errors import InputError
-from fbl_excel.model.model import Model, no_classic_prices, prices
+from fbl_excel.model.model import Model
 from fbl_excel.model.settings import Settings
 from fbl_excel.model.study import Scenario, Study, Units
+from fbl_excel.model.whole import refusals
 from fbl_excel.reading.cells import Book, Value
 from fbl_excel.reading.changed_book import ChangedBook
 from fbl_excel.reading.doubts import warn_of_doubts
@@ -83,7 +84,7 @@ class WorkbookReader:
         settings = read_settings(cells, values, findings)
         sweep = bool(yes_or_no(cells.get("sweep"), "sweep", findings))
         model = self.form.model(values, settings)
-        _refuse_classic_prices(model, cells, findings)
+        _refuse_combinations(model, cells, findings)
         for table in sheets.tables:
             refuse_strays(table, findings, estimates)
         warn_of_doubts(sheets.tables, findings)
@@ -111,7 +112,7 @@ class WorkbookReader:
             values.check_estimates()
             settings = read_settings(inputs.settings | self._flags | changes.settings, values, findings)
             changed = inputs.form.model(values, settings) if model else None
-            _refuse_classic_prices(changed, inputs.settings | self._flags | changes.settings, findings)
+            _refuse_combinations(changed, inputs.settings | self._flags | changes.settings, findings)
             if changed and changed == model and (changes.estimates or changes.factors):
                 findings.warn(changes.cell, "the model is the same as in the base case.")
             self._findings.adopt(findings, f"in the scenario {quoted(changes.name)}, ")
@@ -120,9 +121,9 @@ class WorkbookReader:
                 yield Scenario(changes.name, changes.described, changed)
 
 
-def _refuse_classic_prices(model: Model | None, settings: Mapping[str, Cell], findings: Findings) -> None:
-    if model and model.settings.method == "classic" and (named := prices(model)):
-        findings.problem(settings["method"], no_classic_prices(named[0].name))
+def _refuse_combinations(model: Model | None, settings: Mapping[str, Cell], findings: Findings) -> None:
+    for problem in refusals(model, str(settings.get("method", ""))) if model else ():
+        findings.problem(Cell.named(problem.place), problem.message)
 
 
 class _Inputs:

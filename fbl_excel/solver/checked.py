@@ -10,8 +10,9 @@ import numpy as np
 from fbl_excel.arrays import Floats
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.model.fuzzy import FuzzyRow
-from fbl_excel.model.model import LEADER, Model, no_classic_prices, prices, sign
+from fbl_excel.model.model import LEADER, Model, sign
 from fbl_excel.model.shapes import SIDES
+from fbl_excel.model.whole import refusals
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Slack
 from fbl_excel.solver.clock import Clock
@@ -22,10 +23,12 @@ from fbl_excel.solver.refine import Refinement, Round, far_plans
 from fbl_excel.solver.repair import repairs
 from fbl_excel.solver.result import Progress, Result, Status, relative_gap
 from fbl_excel.solver.search.tree import Ending
+from fbl_excel.solver.steps import with_steps
 from fbl_excel.solver.structures.prices.ranges import RangeNeeded
 from fbl_excel.wording import listing, number, quoted
 
 DIAGNOSIS_SECONDS = (1.0, 15.0)
+CHECK_SECONDS = 5.0
 THREADED_VARIABLES = 100
 NUMERICAL = (
     "The search ran into numerical trouble. Look for numbers that differ by many orders of magnitude in one row, "
@@ -46,8 +49,7 @@ def search(
 
     `hint` is a plan to start from. With `near` there is no tree: only plans with a reply like the hint's are tried.
     """
-    if model.settings.method == "classic" and (named := prices(model)):
-        raise InputError([Problem(no_classic_prices(named[0].name))])
+    model = prepared(model)
     refinement = Refinement(model, clock, hint, near)
     if progress:
         clock.on_tick = lambda: progress(_progress(refinement))
@@ -62,7 +64,17 @@ def search(
             )
             raise InputError([Problem(message, role.cell if role else "")]) from None
     clock.on_tick = None
-    return replace(result, seconds=clock.elapsed), passed
+    return replace(
+        result,
+        seconds=clock.elapsed,
+    ), passed
+
+
+def prepared(model: Model) -> Model:
+    """With the steps that the search needs, unless it cannot be searched at all."""
+    if problems := list(refusals(model)):
+        raise InputError(problems)
+    return with_steps(model)
 
 
 def _one_thread(model: Model) -> AbstractContextManager[object]:
@@ -110,7 +122,7 @@ def _conclude(refinement: Refinement, ending: Ending, last: Round, diagnose: boo
         nodes=refinement.log.nodes,
         seconds=0.0,
         warnings=(),
-        cause=_why_stopped(refinement, ending),
+        cause=_why_stopped(refinement, ending, last),
         _detail=Detail(refinement.log),
     )
     if ending is Ending.INFEASIBLE:
@@ -121,7 +133,8 @@ def _conclude(refinement: Refinement, ending: Ending, last: Round, diagnose: boo
         return replace(
             empty, status=Status.INFEASIBLE, cause=cause, _detail=Detail(refinement.log, plain_cause=plain)
         ), None
-    exact = Audit(model)
+    exact = refinement.audit
+    exact.stop = Clock(max(refinement.clock.remaining, CHECK_SECONDS)).is_up
     if ending is Ending.UNBOUNDED:
         # HiGHS may take a very long step for an endless one.
         ray, (lower, upper) = np.zeros(1) if last.ray is None else last.ray, exact.bounds
@@ -219,7 +232,9 @@ def _grid_is_exact(audit: Audit, grid: Floats) -> bool:
     )
 
 
-def _why_stopped(refinement: Refinement, ending: Ending) -> str:
+def _why_stopped(refinement: Refinement, ending: Ending, last: Round) -> str:
+    if ending is Ending.UNRESOLVED and last.endless:
+        return f"The search could not rule out very large values of {quoted(last.endless)}. Give it a Min and a Max."
     if ending is not Ending.STOPPED:
         return NUMERICAL
     if refinement.out_of_levels:

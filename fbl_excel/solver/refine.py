@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from fbl_excel.arrays import Floats, union
 from fbl_excel.model.model import Model
+from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.levels import AdaptiveLevels, even_grid, on_grid
 from fbl_excel.solver.crisp.problem import Crisp, Cutter, Levels
@@ -16,6 +18,7 @@ from fbl_excel.solver.lp.warm import TINY
 from fbl_excel.solver.search.classic import ClassicTree
 from fbl_excel.solver.search.log import Log, RoundEntry
 from fbl_excel.solver.search.tree import Ending, Tree
+from fbl_excel.solver.steps import with_steps
 from fbl_excel.solver.structures.known import KNOWN, tree_for
 
 MOST_ROUNDS = 100
@@ -24,6 +27,7 @@ MOST_GRID_ENTRIES = 5_000_000
 # After a search of more nodes than this, its plan is refined alone before the next full search.
 COSTLY_SEARCH = 200
 GRACE_SECONDS = 2.0
+QUICK_SECONDS, QUICK_VARIABLES = 0.5, 60
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,9 @@ class Round:
     # When unbounded: a plan, and a direction in which it improves without end.
     start: Floats | None
     ray: Floats | None
+    # As in the tree.
+    replies: list[Floats]
+    endless: str
 
 
 class Refinement:
@@ -57,6 +64,10 @@ class Refinement:
         self.levels: Levels = {}
         self._plan = hint
 
+    @cached_property
+    def audit(self) -> Audit:
+        return Audit(self.model)
+
     def run(self) -> tuple[Ending, Round]:
         return self._classic() if self.model.settings.method == "classic" else self.adaptive()
 
@@ -70,7 +81,7 @@ class Refinement:
             if last.ending in (Ending.STOPPED, Ending.UNRESOLVED):
                 self._polish(levels, Clock(GRACE_SECONDS))
                 return last.ending, last
-            if any([levels.refine(plan) for plan in last.plans[:1] or far_plans(last)]):  # noqa: C419
+            if any([levels.refine(plan) for plan in [*(last.plans[:1] or far_plans(last)), *last.replies]]):  # noqa: C419
                 if last.nodes > COSTLY_SEARCH:
                     self._polish(levels, self.clock)
                 continue
@@ -143,7 +154,7 @@ class Refinement:
             return found
         if found.ending is not Ending.SOLVED:
             return again
-        first, second = (problem.value(each.plans[0]) for each in (found, again))
+        first, second = (problem.value(each.plans[0] / problem.unit) for each in (found, again))
         return again if second < first - 1e-6 * abs(first) else found
 
     def _search_scaled(self, raw: Crisp, coarser: float, grid: Floats | None, local: Clock | None) -> Round:
@@ -153,19 +164,30 @@ class Refinement:
             tree = tree_for(problem, gap, local or self.clock, self.log, hint, KNOWN)
         else:
             tree = ClassicTree(problem, gap, self.clock, self.log)
-        self.tree = tree
+        self.tree, tree.check = tree, partial(self._check_early, problem, local or self.clock)
         ending = tree.run(-1 if local or self._near else math.inf)
         plans = [in_user_units(problem, plan) for plan in reversed(tree.incumbents)]
+        replies: list[Floats] = [reply * problem.unit for reply in tree.replies]
         start = ray = None
         if tree.unbounded:
             start = in_user_units(problem, tree.unbounded.plan)
             if tree.unbounded.ray is not None:
                 ray = np.where(np.abs(tree.unbounded.ray) > TINY, tree.unbounded.ray, 0.0) * problem.unit
-        found = Round(problem, raw, ending, plans, tree.shown(tree.bound), tree.nodes, grid, start, ray)
+        found = Round(
+            problem, raw, ending, plans, tree.shown(tree.bound), tree.nodes, grid, start, ray, replies, tree.endless
+        )
         self._note(found, tree, "plan refined alone" if local else ending.value)
         if not local:
             self.log.trace = tree.trace
         return found
+
+    def _check_early(self, problem: Crisp, clock: Clock, plan: Floats) -> None:
+        """The audit remembers what it has proven. For a small model that is soon solved, the end is early enough."""
+        if clock.elapsed > QUICK_SECONDS or (problem.integer & (problem.owner > 0)).sum() > QUICK_VARIABLES:
+            self.audit.stop, plan = clock.is_up, in_user_units(problem, plan)
+            for follower in self.model.followers:
+                if self.audit.better_reply(plan, follower, self.model.settings.follower_obeys):
+                    clock.check()
 
     def _note(self, found: Round, tree: Tree, outcome: str) -> None:
         plan = found.plans[0] if found.plans else None
@@ -182,11 +204,13 @@ class Refinement:
 
 def crisp_equivalent(model: Model) -> tuple[Crisp, bool]:
     """The crisp problem in the user's units, and whether it is exact. A solve places the levels of curved rows."""
-    refinement = Refinement(model, Clock(model.settings.time_limit))
-    start = AdaptiveLevels(refinement.cutter.families, model.settings.lowest_level)
-    if not start.exact:
-        refinement.adaptive()
-    return refinement.cutter.crisp(refinement.levels or start.levels), start.exact
+    cutter = Cutter(model)
+    start = AdaptiveLevels(cutter.families, model.settings.lowest_level)
+    if start.exact:
+        return cutter.crisp(start.levels), True
+    refinement = Refinement(with_steps(model), Clock(model.settings.time_limit))
+    refinement.adaptive()
+    return cutter.crisp(dict(zip(start.levels, refinement.levels.values(), strict=True))), False
 
 
 def far_plans(found: Round) -> list[Floats]:
@@ -195,7 +219,7 @@ def far_plans(found: Round) -> list[Floats]:
         return []
     if found.ray is None:
         return [found.start]
-    reach = 1e4 * (1 + np.abs(found.start / found.problem.unit).max())
+    reach = np.ceil(1e4 * (1 + np.abs(found.start / found.problem.unit).max()))
     return [found.start, found.start + reach * found.ray]
 
 
@@ -212,4 +236,6 @@ def in_user_units(problem: Crisp, plan: Floats) -> Floats:
     plan = np.clip(plan, problem.lower, problem.upper) * problem.unit
     tidy = np.array([float(f"{value:.13g}") if value else 0.0 for value in plan.tolist()])
     tidy = np.clip(tidy, problem.lower * problem.unit, problem.upper * problem.unit)
-    return np.where(problem.integer, np.round(plan), tidy) + 0.0
+    whole = np.round(plan / problem.step) * problem.step
+    whole[problem.step % 1 > 0] = [float(f"{value:.15g}") for value in whole[problem.step % 1 > 0].tolist()]
+    return np.where(problem.integer, whole, tidy) + 0.0

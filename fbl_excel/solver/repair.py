@@ -27,7 +27,10 @@ def repairs(problem: Crisp, plan: Floats) -> Iterator[Floats]:
     point = plan / problem.unit
     problem = problem.at(point)
     worst = problem.cost @ point + NARROW * (np.abs(problem.cost) @ np.abs(point))
-    for near in (_cold(problem, point), np.where(np.abs(point) < 1e-7 * ~problem.integer, 0.0, point)):
+    for near in (
+        None if problem.whole_followers else _cold(problem, point),
+        np.where(np.abs(point) < 1e-7 * ~problem.integer, 0.0, point),
+    ):
         if near is not None and problem.cost @ near <= worst:
             yield in_user_units(problem, near)
 

@@ -4,12 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from fbl_excel.model.model import Model
-from fbl_excel.solver.checked import search
+from fbl_excel.solver.checked import prepared, search
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.explain.central import central_value
 from fbl_excel.solver.explain.insight import Insight
 from fbl_excel.solver.explain.meaning import Interpreter
 from fbl_excel.solver.result import Progress, Result
+from fbl_excel.solver.steps import step_warnings
+
+# For the worst tie of a whole-number follower: a share of the time limit, within these seconds.
+TIE_SHARE, TIE_SECONDS = 0.2, (1.0, 10.0)
 
 
 def solve(
@@ -22,9 +26,19 @@ def solve(
     """
     clock = Clock(model.settings.time_limit, stop)
     with clock.catching_ctrl_c():
+        model = prepared(model)
         result, passed = search(model, clock, progress=progress, diagnose=True)
+        result = replace(result, warnings=(*result.warnings, *step_warnings(model)))
         if result.leader and passed:
+            passed.audit.stop = _while_interpreting(clock).is_up
             interpreter = Interpreter(passed.audit, passed.plan, passed.slacks, result.leader.expected)
             detail = replace(result._detail, meaning=interpreter.interpret(central_value(passed.cutter, passed.exact)))
             result = replace(result, warnings=(*result.warnings, *interpreter.warnings), _detail=detail)
     return replace(result, _detail=replace(result._detail, insight=Insight(model, result, clock.interrupted)))
+
+
+def _while_interpreting(clock: Clock) -> Clock:
+    if clock.interrupted:
+        return Clock(TIE_SECONDS[0])
+    seconds = min(max(TIE_SHARE * (clock.deadline - clock.start), TIE_SECONDS[0]), TIE_SECONDS[1])
+    return Clock(seconds, lambda: clock.is_up() and clock.interrupted)

@@ -12,6 +12,7 @@ from fbl_excel.files.mps.mps_file import Mps, MpsColumn, MpsRow, parse_mps
 from fbl_excel.files.workbooks.opening import explained
 from fbl_excel.model.model import LEADER, Constraint, Kind, Model, Player, Relation, Variable
 from fbl_excel.model.study import Study
+from fbl_excel.model.whole import refusals
 from fbl_excel.reading.cells import Value
 from fbl_excel.reading.matrix.form import FOLLOWER
 from fbl_excel.reading.matrix.player_sheet import RESERVED
@@ -28,20 +29,17 @@ def read_pair(path: Path, aux_path: Path | None, overrides: Mapping[str, Value],
     aux_path = aux_path or _aux_beside(path)
     aux = parse_aux(_text(aux_path), aux_path.name, mps)
     whole = [quoted(name) for name in aux.columns if mps.columns[name].integer]
-    if whole and not relax:
-        message = (
-            f"the follower has integer variables ({listing(whole, 5)}), but the method relies on its problem being a "
-            "linear program; pass --relax-integrality to treat them as continuous"
-        )
-        raise InputError([Problem(message, path.name)])
-    if whole:
+    if whole and relax:
         mps.warnings.insert(
             0, f"Integrality is relaxed for the follower's {listing(whole, 5)}, so this is another problem."
         )
 
     settings, sweep = flag_settings({"follower_obeys": "no", **overrides})
     with explained(path):
-        return Study(replace(_model(mps, aux), settings=settings), sweep=sweep, warnings=capped(mps.warnings, 20))
+        model = replace(_model(mps, aux, relax), settings=settings)
+    if problems := list(refusals(model, "--method")):
+        raise InputError(problems)
+    return Study(model, sweep=sweep, warnings=capped(mps.warnings, 20))
 
 
 def _text(path: Path) -> str:
@@ -68,7 +66,7 @@ def _aux_beside(path: Path) -> Path:
     )
 
 
-def _model(mps: Mps, aux: Aux) -> Model:
+def _model(mps: Mps, aux: Aux, relax: bool) -> Model:
     names, taken = {}, set(RESERVED)
     for short in mps.columns:
         name = mps.real_names.get(short, short)
@@ -79,7 +77,9 @@ def _model(mps: Mps, aux: Aux) -> Model:
         names[short] = name
         taken.add(key(name))
     own, their_rows = set(aux.columns), set(aux.rows)
-    variables = [_variable(names[short], column, short in own, mps.warnings) for short, column in mps.columns.items()]
+    variables = [
+        _variable(names[short], column, short in own, relax, mps.warnings) for short, column in mps.columns.items()
+    ]
 
     constraints: dict[bool, list[Constraint]] = {True: [], False: []}
     for short, row in mps.rows.items():
@@ -100,7 +100,7 @@ def _model(mps: Mps, aux: Aux) -> Model:
     return Model(variables, leader, {FOLLOWER: Player("max" if aux.maximise else "min", costs, constraints[True])})
 
 
-def _variable(name: str, column: MpsColumn, theirs: bool, warnings: list[str]) -> Variable:
+def _variable(name: str, column: MpsColumn, theirs: bool, relax: bool, warnings: list[str]) -> Variable:
     lower, upper = column.lower, column.upper
     if column.integer and lower is None and upper is None:
         upper = 1.0
@@ -110,7 +110,7 @@ def _variable(name: str, column: MpsColumn, theirs: bool, warnings: list[str]) -
         warnings.append(
             f"{quoted(name)} has a negative upper bound and no lower one, so it is taken as unbounded below."
         )
-    kind: Kind = "integer" if column.integer and not theirs else "continuous"
+    kind: Kind = "integer" if column.integer and not (theirs and relax) else "continuous"
     owner = FOLLOWER if theirs else LEADER
     return Variable(name, owner, lower=lower or 0.0, upper=math.inf if upper is None else upper, kind=kind)
 

@@ -13,6 +13,7 @@ from fbl_excel.files.mps.mps_file import NEGATED, REAL_NAME
 from fbl_excel.model.model import Model, prices
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.refine import crisp_equivalent
+from fbl_excel.wording import listing, quoted
 
 OBJECTIVE = "OBJ"
 
@@ -51,6 +52,10 @@ def crisp_pair(model: Model, mps_name: str, by_index: bool = False) -> Pair:
         if exact
         else ["Curved entries are cut at the levels on which a solve settled, so the pair is a close approximation."]
     )
+    if counted := [quoted(name) for name, step in zip(problem.names, problem.step, strict=True) if step != 1]:
+        warnings.append(
+            f"MPS has no steps, so the column of {listing(counted, 5)} counts them: multiply it by the Step."
+        )
     if model.leader.sense == "max":
         warnings.append("The leader maximises, so its objective is negated: another solver reports minus our optimum.")
     lines = [*_comments(problem, columns, rows), *_mps(problem, columns, rows)]
@@ -75,7 +80,11 @@ def _short_names(names: Iterable[str]) -> list[str]:
 def _comments(problem: Crisp, columns: list[str], rows: list[str]) -> Iterator[str]:
     if problem.cost_unit < 0:
         yield NEGATED
-    pairs = [*zip(columns, problem.names, strict=True)]
+    names = (
+        name if step == 1 else f"{name} (steps of {step:g})"
+        for name, step in zip(problem.names, problem.step, strict=True)
+    )
+    pairs = [*zip(columns, names, strict=True)]
     pairs += [(f"row {short}", str(origin)) for short, origin in zip(rows, problem.origins, strict=True)]
     for short, name in pairs:
         line = REAL_NAME + json.dumps([short, name])

@@ -8,11 +8,11 @@ from typing import cast
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.limits import MOST_VARIABLES
 from fbl_excel.model.model import (
-    INTEGER_FOLLOWER,
     LEADER,
     Kind,
     Model,
     Variable,
+    step_fault,
     today_fault,
 )
 from fbl_excel.model.roles import Role, Roles
@@ -42,9 +42,10 @@ VARIABLES = Layout(
         "Type": "kind",
         "Unit": "units",
         "Today": TODAY,
+        "Step": "steps,step size",
     },
     ["Name", "Decided by"],
-    exact=["Min", "Max", "Today"],
+    exact=["Min", "Max", "Today", "Step"],
     shared=["Decided by", "Type", "Unit"],
 )
 _MEND = "correct the header, or add the variable to the Variables sheet"
@@ -94,7 +95,7 @@ class MatrixForm:
 
     def texts(self) -> Iterator[str]:
         if self._variables:
-            yield from self._variables.texts("Min", "Max", "Today")
+            yield from self._variables.texts(*VARIABLES.exact)
         for table in filter(None, self._players.values()):
             yield from table.texts("Limit", "Constant")
 
@@ -112,12 +113,17 @@ class MatrixForm:
             return None
         self._warn_of_free_variables(variables, readers[LEADER])
         roles = {name: role for reader in readers.values() for name, role in reader.roles.items()}
-        roles |= self._range_roles(variables, set().union(*(reader.multiplied for reader in readers.values())))
+        roles |= self._roles(
+            variables, ["Min", "Max"], set().union(*(reader.multiplied for reader in readers.values()))
+        )
+        if whole := {v.name for v in variables.values() if v.kind != "continuous" and v.owner != LEADER}:
+            roles |= self._roles(variables, ["Type"], whole)
+            roles |= self._roles(variables, ["Step"], {v.name for v in variables.values() if v.owner == LEADER})
         sound = {owner: player for owner, player in players.items() if player}
         return Model(self._with_units(variables), sound.pop(LEADER), sound, settings, _roles=roles)
 
-    def _range_roles(self, variables: Names[Variable], names: set[str]) -> Roles:
-        """The cells in which the search may ask for a range."""
+    def _roles(self, variables: Names[Variable], headers: list[str], names: set[str]) -> Roles:
+        """The cells in which the search may ask for a change."""
         table = self._variables
         assert table
         return {
@@ -125,7 +131,7 @@ class MatrixForm:
                 "bound", found.name, cell=str(table.cell(row, end if end in table.columns else "Name")), remark=end
             )
             for row in table.rows
-            for end in ("Min", "Max")
+            for end in headers
             if (found := variables.find(table.cell(row, "Name").value)) and found.name in names
         }
 
@@ -193,8 +199,6 @@ class MatrixForm:
             findings.problem(
                 cell, f"{quoted(text_of(cell.value))} is not a type{hint}; use continuous, integer or binary"
             )
-        elif kind != "continuous" and owner != LEADER:
-            findings.problem(cell, f"{quoted(name)} is {kind}: {INTEGER_FOLLOWER}")
         variable = Variable(
             name,
             owner,
@@ -210,6 +214,10 @@ class MatrixForm:
                 findings.warn(cell, "a follower's Today is not read, as the follower replies afresh to the leader's.")
                 variable = replace(variable, today=None)
             elif fault := today_fault(variable):
+                findings.problem(cell, fault)
+        if (cell := table.cell(row, "Step")).value is not None and key(cell.value) != "-":
+            variable = replace(variable, step=values.exact(cell, "a Step"))
+            if variable.step is not None and (fault := step_fault(variable)):
                 findings.problem(cell, fault)
         least, most = variable.bounds
         if lower is not None and least > most:

@@ -62,7 +62,7 @@ def _relation(value: object) -> str | None:
 
 
 class PlayerReader:
-    """`mend` is the advice for a header that names no variable. A pattern that opens with * skips the `prices`."""
+    """`mend` is the advice for a header that names no variable. A pattern that opens with * skips those `apart`."""
 
     def __init__(
         self,
@@ -72,7 +72,7 @@ class PlayerReader:
         values: Values,
         findings: Findings,
         mend: str,
-        prices: Collection[str] = (),
+        apart: Collection[str] = (),
     ) -> None:
         self._table, self._owner, self._values, self._findings = table, owner, values, findings
         # The variables of each column, and how many each pattern matched.
@@ -91,7 +91,7 @@ class PlayerReader:
                 is_new(cell._replace(value=" * ".join(sorted(v.name for v in pair))), seen, findings)
                 continue
             found = matches(cell, variables) if variables else []
-            found = self.columns[column] = [v for v in found if not (text.startswith("*") and v.name in prices)]
+            found = self.columns[column] = [v for v in found if not (text.startswith("*") and v.name in apart)]
             if variables and not found:
                 findings.problem(cell, why_no_match(cell, variables, mend))
             elif variables and (variable := variables.find(cell.value)):

@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from fbl_excel.model.network import Lane, Network, highest
-from fbl_excel.reading.cells import column_number
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.wording import number, quoted
 
@@ -20,7 +19,7 @@ def refuse_plain_shortage(network: Network, level: float, findings: Findings) ->
         needed += demand * min((highest(lane.stock_use, level) for lane in lanes[customer.name]), default=0.0)
         if demand > room * (1 + 1e-9):
             findings.problem(
-                _cell(customer.cells["Demand"]),
+                Cell.named(customer.cells["Demand"]),
                 f"the demand can reach {number(demand)}, but the capacity of the lanes to {quoted(customer.name)} "
                 f"is {number(room)} in all; add a lane, or raise a lane's Capacity",
             )
@@ -28,13 +27,7 @@ def refuse_plain_shortage(network: Network, level: float, findings: Findings) ->
     capacity = sum(depot.capacity for depot in network.depots if depot.name in sending)
     if needed > capacity * (1 + 1e-9):
         findings.problem(
-            _cell(network.depots[0].cells["Capacity"]),
+            Cell.named(network.depots[0].cells["Capacity"]),
             f"the depots' capacity is {number(capacity)} in all, but the demand needs a stock of at least "
             f"{number(needed)} at λ = {level:g}; add capacity, lower the demand or raise Lowest λ",
         )
-
-
-def _cell(place: str) -> Cell:
-    sheet, _, address = place.rpartition("!")
-    letters = address.rstrip("0123456789")
-    return Cell(sheet, int(address[len(letters) :]), column_number(letters))

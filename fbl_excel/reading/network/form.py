@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
+from fbl_excel.errors import InputError
 from fbl_excel.limits import MOST_NETWORK_VARIABLES
 from fbl_excel.model.chain import size
 from fbl_excel.model.fuzzy import span
-from fbl_excel.model.model import LEADER, Model, Variable
+from fbl_excel.model.model import LEADER, Constraint, Model, Variable
 from fbl_excel.model.network import CARRIER, Network
+from fbl_excel.model.roles import Roles
 from fbl_excel.model.settings import Settings
 from fbl_excel.reading.entries.values import Values
 from fbl_excel.reading.findings import Cell, Findings
@@ -45,7 +47,9 @@ class NetworkForm:
         places = Places(tables, tables.used, values, findings)
         reader = LaneReader(tables, places, values, findings)
         self.quantity = settle_quantity(list(self._units()), findings)
-        network = Network(list(places.sites.values()), places.demands, reader.read(), self.quantity, places.coordinates)
+        lanes = reader.read()
+        is_whole = any(lane.truck_size for lane in lanes) or any(customer.single_source for customer in places.demands)
+        network = Network(places.stepped_sites(is_whole), places.demands, lanes, self.quantity, places.coordinates)
         if (variables := size(network)) > MOST_NETWORK_VARIABLES:
             sheet = (tables.lanes or next(iter(tables.grids.values()))).sheet
             findings.problem(
@@ -64,17 +68,24 @@ class NetworkForm:
         readers = {
             owner: self._rule_reader(table, owner, network, named, values) for owner, table in tables.rules.items()
         }
-        taken = (
-            {key(row.name) for p in network.model(settings).players.values() for row in p.constraints}
-            if readers and not len(findings)
-            else set()
-        )
+        plain = self._model(network, settings, {}, {}) if readers and not len(findings) else None
+        taken = {key(row.name) for p in plain.players.values() for row in p.constraints} if plain else set()
         rules = {owner: reader.rules(taken) for owner, reader in readers.items()}
         if len(findings):
             return None
         self.network = network
         roles = {name: role for reader in readers.values() for name, role in reader.roles.items()}
-        return network.chain.model(settings, rules.get(LEADER, ()), rules.get(CARRIER, ()), roles)
+        return self._model(network, settings, rules, roles)
+
+    def _model(
+        self, network: Network, settings: Settings, rules: dict[str, list[Constraint]], roles: Roles
+    ) -> Model | None:
+        try:
+            return network.chain.model(settings, rules.get(LEADER, ()), rules.get(CARRIER, ()), roles)
+        except InputError as error:
+            for problem in error.problems:
+                self._findings.problem(Cell.named(problem.place), problem.message)
+            return None
 
     def _units(self) -> Iterator[tuple[Unit, Cell]]:
         tables = self._tables
@@ -83,8 +94,8 @@ class NetworkForm:
             (tables.demand, []),
             (tables.plants, ["Capacity", "Stock cost"]),
             (tables.depots, ["Capacity", "Stock cost"]),
-            (tables.lanes, ["Capacity", "Shipper cost", "Carrier cost", "Subsidy up to", "Toll up to"]),
-            *((grid, []) for header, grid in tables.grids.items() if header != "Stock use"),
+            (tables.lanes, ["Capacity", "Shipper cost", "Carrier cost", "Subsidy up to", "Toll up to", "Truck size"]),
+            *((grid, []) for header, grid in tables.grids.items() if header not in ("Stock use", "Truck cost")),
         ):
             if table:
                 columns = [*table.others, *(table.columns[header] for header in headers if header in table.columns)]
@@ -142,6 +153,8 @@ class NetworkForm:
                 else:
                     self._findings.problem(cell, f"{what}; give an Opening cost, which may be 0")
         drop_totals_column(table, named, self._findings)
-        return PlayerReader(
-            table, owner, named, values, self._findings, _MEND, {price.name for price in network.chain.prices}
+        chain = network.chain
+        apart = (
+            {price.name for price in chain.prices} | {b.name for b in chain.bookings} | {s.name for s in chain.sources}
         )
+        return PlayerReader(table, owner, named, values, self._findings, _MEND, apart)

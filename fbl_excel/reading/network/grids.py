@@ -9,7 +9,7 @@ from itertools import islice
 from fbl_excel.reading.cells import Row, Sheet, Unreadable, Value
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import key, text_of
-from fbl_excel.reading.network.layouts import CUSTOMERS, MODE, PLACE, PRODUCT
+from fbl_excel.reading.network.layouts import CUSTOMERS, MODE, PLACE, PRODUCT, SINGLE
 from fbl_excel.reading.tables.checks import is_remark
 from fbl_excel.reading.tables.columns import list_own
 from fbl_excel.reading.tables.finding import HEADER_DEPTH, filled_rows, table_at
@@ -23,7 +23,9 @@ from fbl_excel.wording import quoted
 SIDE = "\N{DOWNWARDS ARROW}"
 _RATES = Layout({SIDE: "", "Mode": MODE, "Product": PRODUCT}, [SIDE], shared=[SIDE, "Mode", "Product"])
 _DEMANDS = Layout(
-    {SIDE: "", "Product": PRODUCT, "Unit": "units,uom", **PLACE}, [SIDE], shared=[SIDE, "Product", "Unit"]
+    {SIDE: "", "Product": PRODUCT, "Unit": "units,uom", "Single source": SINGLE, **PLACE},
+    [SIDE],
+    shared=[SIDE, "Product", "Unit", "Single source"],
 )
 _PERIOD = re.compile(
     r".*\d.*|spring|summer|autumn|fall|winter|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"

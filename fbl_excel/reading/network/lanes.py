@@ -11,10 +11,11 @@ from fbl_excel.reading.entries.values import ZERO, Values
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.names import Names, key
 from fbl_excel.reading.network.grids import SIDE
-from fbl_excel.reading.network.layouts import COSTS, LANES
+from fbl_excel.reading.network.layouts import COSTS, LANES, TRUCKS
 from fbl_excel.reading.network.places import Places
 from fbl_excel.reading.network.rows import amount, capacity, data_rows, is_blank, is_dash
 from fbl_excel.reading.network.tables import NetworkTables
+from fbl_excel.reading.network.trucks import Trucks
 from fbl_excel.reading.tables.checks import name_in, refuse_above
 from fbl_excel.reading.tables.table import Table
 from fbl_excel.wording import count, listing, quoted
@@ -40,6 +41,7 @@ class Way(NamedTuple):
 class LaneReader:
     def __init__(self, tables: NetworkTables, places: Places, values: Values, findings: Findings) -> None:
         self._tables, self._places, self._values, self._findings = tables, places, values, findings
+        self._trucks = Trucks(values, findings)
         self._modes = Names[str]()
         self._sheets = {table.sheet: table for table in filter(None, [tables.lanes, *tables.grids.values()])}
         # The cells of lanes that are left out, that cost 0 by a dash, and that cost 0 by their formulas.
@@ -58,6 +60,7 @@ class LaneReader:
         for way in sorted(rows, key=lambda way: bool(way.product)):
             lanes[way] = self._lane(way, rows[way], lanes.get(way._replace(product="")), ways[way.end] == 1)
         self._warn(self._absent, "with no costs, this is no lane")
+        self._warn(self._trucks.unused, "this lane is the shipper's own, so no trucks are booked on it")
         self._warn(self._dashed, "a dash is read as a cost of 0. For no lane, clear both costs")
         self._warn(
             self._zeros,
@@ -200,13 +203,16 @@ class LaneReader:
 
     def _figured(self, lane: Lane, cells: dict[str, Cell]) -> Lane:
         values, findings, use, room = self._values, self._findings, cells["Stock use"], cells["Capacity"]
+        size, cost = self._trucks.read(lane, *(cells[header] for header in TRUCKS))
         return replace(
             lane,
+            truck_size=size,
+            truck_cost=cost,
             stock_use=lane.stock_use if self._is_none(use) else amount(use, "stock use", values, findings),
             capacity=capacity(room._replace(value=None) if is_blank(room, values) else room, values, findings),
             subsidy=self._price(lane, cells, "Subsidy up to"),
             toll=self._price(lane, cells, "Toll up to"),
-            cells={"Capacity": str(room)} if room.value is not None else {},
+            cells={h: str(cells[h]) for h in ("Capacity", "Truck size") if cells[h].value is not None},
         )
 
     def _price(self, lane: Lane, cells: dict[str, Cell], header: str) -> float:

@@ -9,6 +9,7 @@ from fbl_excel.reading.tables.headings import Heading, Layout, read_heading
 _SITE = "depot,warehouse,dc,distribution centre,distribution center,site,plant,factory,hub,facility"
 CUSTOMER = "customer,client,store,shop,market,destination"
 PRODUCT, MODE = "products,item,sku,commodity,goods", "transport mode,mode of transport"
+SINGLE = "single sourced,single sourcing,single source?"
 PLACE = {"Latitude": "lat", "Longitude": "lon,long,lng"}
 SITES = Layout(
     {
@@ -19,12 +20,14 @@ SITES = Layout(
         "Carry-over cost": "carrying cost,carry cost,storage cost,inventory cost",
         "Status": "",
         "Today": "stock today,today's stock,as is",
+        "Step": "",
         **PLACE,
         "Unit": "units,uom",
     },
     ["Name", "Capacity", "Stock cost"],
     rough=["Stock cost", "Opening cost", "Carry-over cost"],
-    exact=["Capacity", "Today"],
+    exact=["Capacity", "Today", "Step"],
+    mild=["Step"],
     own_columns=True,
 )
 CUSTOMERS = Layout(
@@ -34,12 +37,12 @@ CUSTOMERS = Layout(
         "Period": "periods,season,quarter,month,week,year",
         "Unit": "units,uom",
         **PLACE,
+        "Single source": SINGLE,
         "Demand": "quantity,volume,forecast,requirement",
     },
     ["Name", "Demand"],
     rough=["Demand"],
-    shared=["Name", "Product", "Period", "Unit"],
-    refused=["Single source"],
+    shared=["Name", "Product", "Period", "Unit", "Single source"],
     own_columns=True,
 )
 LANES = Layout(
@@ -54,16 +57,19 @@ LANES = Layout(
         "Capacity": "cap,lane capacity",
         "Subsidy up to": "max subsidy,maximum subsidy,subsidy limit",
         "Toll up to": "max toll,maximum toll,toll limit",
+        "Truck size": "truck capacity",
+        "Truck cost": "",
     },
     ["From", "To", "Shipper cost", "Carrier cost"],
-    rough=["Shipper cost", "Carrier cost", "Stock use"],
-    exact=["Capacity", "Subsidy up to", "Toll up to"],
+    rough=["Shipper cost", "Carrier cost", "Stock use", "Truck cost"],
+    exact=["Capacity", "Subsidy up to", "Toll up to", "Truck size"],
     shared=["From", "To", "Mode", "Product"],
-    refused=["Truck size", "Truck cost"],
+    mild=["Truck size", "Truck cost"],
     own_columns=True,
 )
 LISTS = {"Depots": SITES, "Customers": CUSTOMERS, "Lanes": LANES}
 COSTS = ("Shipper cost", "Carrier cost")
+TRUCKS = ("Truck size", "Truck cost")
 _SHEETS = {
     "Depots": "Warehouses,DCs,Distribution centres,Distribution centers,Sites,Hubs,Facilities",
     "Plants": "Factories,Suppliers,Mills",

@@ -1,6 +1,7 @@
 """A network's sites and demands."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Literal
 
 from fbl_excel.model.model import NO_LIMIT
@@ -25,6 +26,7 @@ _STATES = vocabulary(
         "free": "-,optional,candidate,either",
     }
 )
+_SINGLE = vocabulary({"yes": "y,true,1,x,✓,✔", "no": "n,false,0"})
 
 
 class Places:
@@ -37,6 +39,7 @@ class Places:
         self.customers, self.products, self._periods = Names[str](), Names[str](), Names[str]()
         self.cells: dict[tuple[bool, str], Cell] = {}
         self.coordinates: dict[tuple[bool, str], tuple[float, float]] = {}
+        self._steps: dict[str, Cell] = {}
         seen: dict[str, Cell] = {}
         for table in filter(None, (tables.plants, tables.depots)):
             for row, name in self._named(table, "Name"):
@@ -44,6 +47,13 @@ class Places:
                     self.sites[key(name)] = self._site(table, row, name, table is tables.plants)
                     self.cells[True, name] = table.cell(row, "Name")
                     self._locate(table, row, (True, name))
+                    self._steps[name] = table.cell(row, "Step")
+        # Which customers have a single source, and the cell that says so.
+        self._single: dict[str, tuple[bool, Cell]] = {}
+        for table in (table for table in (tables.customers, tables.demand) if table and table.has("Single source")):
+            for row in table.rows:
+                named = table.cell(row, "Name" if table is tables.customers else SIDE)
+                self._note_single(key(named.value), table.cell(row, "Single source"))
         for table in filter(None, [tables.customers or tables.demand]):
             header = "Name" if table is tables.customers else SIDE
             for row, name in self._named(table, header):
@@ -52,6 +62,37 @@ class Places:
         self.demands = list(
             self._from_grid(tables.demand, tables.customers) if tables.demand else self._from_list(tables.customers)
         )
+
+    def stepped_sites(self, is_whole: bool) -> list[Depot]:
+        """A Step is read only if the carrier decides in whole numbers. Otherwise it may be the planner's own column."""
+        cells = {
+            name: cell for name, cell in self._steps.items() if not is_blank(cell, self._values) and not is_dash(cell)
+        }
+        if cells and not is_whole:
+            self._findings.warn(
+                next(iter(cells.values())), "Step is not read, as it counts only with a Truck size or a Single source."
+            )
+        steps = {name: self._values.exact(cell, "a Step") for name, cell in cells.items() if is_whole}
+        for name in [name for name, step in steps.items() if step is not None and not 0 < step < NO_LIMIT]:
+            self._findings.problem(cells[name], "a Step must be above 0; change it, or clear it for steps of 1")
+            del steps[name]
+        return [replace(site, step=steps.get(site.name) or 1.0) for site in self.sites.values()]
+
+    def _note_single(self, customer: str, cell: Cell) -> None:
+        if cell.value is None or is_dash(cell) or key(cell.value) in ("n/a", "na"):
+            return
+        answer = _SINGLE.get(word(cell.value))
+        if isinstance(cell.value, Unreadable):
+            self._findings.problem(cell, cell.value.message)
+        elif answer is None:
+            self._findings.problem(
+                cell, f"{quoted(text_of(cell.value))} is no answer; type yes or no, or clear the cell"
+            )
+        elif (first := self._single.setdefault(customer, (answer == "yes", cell)))[0] != (answer == "yes"):
+            self._findings.problem(
+                cell,
+                f"a single source is for all of a customer's rows, and {first[1]} says otherwise; change one of them",
+            )
 
     def _named(self, table: Table, header: str) -> list[tuple[int, str]]:
         column, findings = table.columns[header], self._findings
@@ -135,7 +176,9 @@ class Places:
 
     def _demand(self, cell: Cell, name: str, product: str, period: str) -> Customer:
         demand = amount(cell, "demand", self._values, self._findings)
-        return Customer(name, demand, product, period, cells={"Demand": str(cell)})
+        is_single, said = self._single.get(key(name), (False, None))
+        cells = {"Demand": str(cell)} | ({"Single source": str(said)} if is_single else {})
+        return Customer(name, demand, product, period, is_single, cells=cells)
 
     def _from_list(self, table: Table | None) -> Iterator[Customer]:
         assert table

@@ -15,7 +15,7 @@ from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.matrix.player_sheet import MATRIX
 from fbl_excel.reading.names import Names, key
 from fbl_excel.reading.network.grids import SIDE, demand_grid, rate_grid
-from fbl_excel.reading.network.layouts import COSTS, CUSTOMERS, LANES, SITES, grid_sheets, list_sheet, needing
+from fbl_excel.reading.network.layouts import COSTS, CUSTOMERS, LANES, SITES, TRUCKS, grid_sheets, list_sheet, needing
 from fbl_excel.reading.sheets import Sheets
 from fbl_excel.reading.tables.finding import HEADER_DEPTH, find_table
 from fbl_excel.reading.tables.headings import Heading, Layout
@@ -49,7 +49,7 @@ class NetworkTables:
         self.demand = self._demand(_column(self.customers, "Name") or {name for name in ends if name in used})
         sites = _column(self.plants, "Name") | _column(self.depots, "Name")
         places = sites | _column(self.customers, "Name") | _column(self.demand, SIDE)
-        self.grids = {h: grid for h in (*LANES.rough, *LANES.exact) if (grid := self._rates(h, sites, places))}
+        self.grids = {h: grid for h in self._griddable() if (grid := self._rates(h, sites, places))}
         if lanes:
             known = {"From": sites, "To": places}
             for end, names in known.items():
@@ -73,6 +73,16 @@ class NetworkTables:
         if table and len(table.rows) > MOST_VARIABLES:
             raise InputError([Problem(f"the limit is {MOST_VARIABLES:,} rows; split the network", table.sheet)])
         return table if table and (table.rows or not has_grid) else None
+
+    def _griddable(self) -> list[str]:
+        """A sheet called Truck cost alone is the planner's own, and so is one called Truck size."""
+        headers = [*LANES.rough, *LANES.exact]
+        lacking = [
+            h for h in TRUCKS if not (self.lanes and h in self.lanes.columns) and not grid_sheets(self._sheets, h)
+        ]
+        for name, _ in (found for header in TRUCKS if lacking for found in grid_sheets(self._sheets, header)):
+            self._pass_over(name, f"trucks need a {quoted(lacking[0])} too")
+        return [header for header in headers if not (lacking and header in TRUCKS)]
 
     def _is_place(self, table: Table, row: int) -> bool:
         """A place may be called Total, if lanes use it and its figure is not the sum of the others'."""

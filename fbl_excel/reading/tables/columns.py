@@ -142,17 +142,13 @@ def settle_others(table: Table, layout: Layout, findings: Findings) -> None:
         meant = next((name for spelling, name in spellings if is_misspelling(text, spelling)), None)
         is_numeric = meant in (*layout.rough, *layout.exact)
         meant = meant if meant in lacking or is_numeric else None
-        numeric = [header for header in lacking if header in (*layout.rough, *layout.exact)]
+        numeric = [
+            header for header in lacking if header in (*layout.rough, *layout.exact) and header not in layout.mild
+        ]
         partly = next((header for header in numeric if word(header) in word(text)), None)
         if not layout.own_columns:
             hint, known = f" (did you mean {quoted(meant)}?)" if meant else "", listing(layout.headers, 12, "or")
             findings.problem(cell, f"{quoted(text)} is not a known column{hint}; use {known}")
-        elif any(is_misspelling(text, header) for header in layout.refused):
-            findings.problem(
-                cell,
-                f"{quoted(text)} would change the answer, and cannot be planned with; remove the column, or give it "
-                "quite another name to solve without it",
-            )
         elif meant or partly:
             mend = (
                 f"rename it {quoted(meant or partly)} if it holds all of that" if (meant or partly) in lacking else ""

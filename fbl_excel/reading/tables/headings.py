@@ -62,8 +62,8 @@ class Layout:
     """A kind of table. `headers` gives each header's other spellings, and the first one names the rows.
 
     `rough` columns take any entry and `exact` ones a number. Text in a `shared` column may be merged down. With
-    `own_columns`, a planner may keep further columns in it, but for the `refused` ones: to pass over those would
-    answer another question than the one asked.
+    `own_columns`, a planner may keep further columns in it. A header that holds one of ours is then refused, unless
+    ours is `mild`: saved workbooks have columns of their own with those words in them.
     """
 
     def __init__(
@@ -75,12 +75,12 @@ class Layout:
         exact: Collection[str] = (),
         shared: Collection[str] = (),
         own_columns: bool = False,
-        refused: Collection[str] = (),
+        mild: Collection[str] = (),
     ) -> None:
         self.headers = list(headers | NOTES)
         self.words = vocabulary(NOTES | headers)
         self.required, self.rough, self.exact, self.shared = required, rough, exact, shared
-        self.own_columns, self.refused = own_columns, refused
+        self.own_columns, self.mild = own_columns, mild
         self._heading = lru_cache(maxsize=4096)(self._read)
 
     def heading(self, value: Value | None) -> Heading | None:

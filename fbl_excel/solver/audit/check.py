@@ -1,7 +1,7 @@
 """The check that every plan must pass before it is reported."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -17,13 +17,20 @@ from fbl_excel.solver.result import Objective
 
 
 class Audit:
-    """With `grid`, constraints and costs are those of the classic method on that grid."""
+    """With `grid`, constraints and costs are those of the classic method on that grid.
+
+    `stop` ends a whole-number follower's solve, which then counts as failed.
+    """
 
     def __init__(self, model: Model, grid: Floats | None = None) -> None:
         self.model, self.lowest = model, model.settings.lowest_level
         columns = {variable.name: j for j, variable in enumerate(model.variables)}
         lower, upper = np.array([variable.bounds for variable in model.variables], dtype=float).T
         self.bounds = (lower, upper)
+        self.stop: Callable[[], bool] = lambda: False
+        self._integer = np.array([variable.kind != "continuous" for variable in model.variables])
+        # The plans and followers whose whole-number replies have been found to be best.
+        self._proven: set[tuple[bytes, str, bool]] = set()
         self.rules = [
             Rule(owner, constraint, columns, self.lowest, grid)
             for owner, player in model.players.items()
@@ -58,7 +65,7 @@ class Audit:
         return [rule.worst(plan) for rule in self.rules]
 
     def moves(self, plan: Floats, follower: str, obeys: bool) -> Moves:
-        return Moves(plan, self.own(follower), self.bounds, self._respected(follower, obeys))
+        return Moves(plan, self.own(follower), self.bounds, self._respected(follower, obeys), self._integer, self.stop)
 
     def _respected(self, follower: str, obeys: bool) -> list[Rule]:
         return [rule for rule in self.rules if rule.owner == follower or (obeys and rule.owner == LEADER)]
@@ -79,10 +86,16 @@ class Audit:
 
     def better_reply(self, plan: Floats, follower: str, obeys: bool) -> Move | None:
         """A move that this follower would prefer, or one with a NaN gain if its problem could not be solved."""
+        if (known := (plan.tobytes(), follower, obeys)) in self._proven:
+            return None
         cost = self.cost(follower, plan) * self.own(follower)
         negligible = 0.2 * TOLERANCE * float(np.abs(cost) @ np.abs(plan))
         move = self.moves(plan, follower, obeys).best(cost, negligible)
-        return None if move.gain <= negligible + 1e-9 * float(np.abs(cost) @ np.abs(move.step)) else move
+        if not move.gain <= negligible + 1e-9 * float(np.abs(cost) @ np.abs(move.step)):
+            return move
+        if (self._integer & self.own(follower)).any():
+            self._proven.add(known)
+        return None
 
     def breaches(self, plan: Floats, slacks: list[Slack], whole: bool = True) -> Iterator[str]:
         """Each bound and constraint that a plan breaks. `whole` is False to overlook fractions."""
@@ -92,6 +105,13 @@ class Audit:
                 yield f"it puts {wording.quoted(variable.name)} outside its Min and Max"
             if whole and variable.kind != "continuous" and not value.is_integer():
                 yield f"it gives {wording.quoted(variable.name)} a fraction"
+            if (
+                whole
+                and variable.step
+                and lower < upper
+                and abs(math.remainder(value, variable.step)) > 1e-6 * variable.step + 1e-14 * abs(value)
+            ):
+                yield f"it puts {wording.quoted(variable.name)} between two steps"
         for rule, slack in zip(self.rules, slacks, strict=True):
             if slack.broken:
                 yield (

@@ -1,6 +1,7 @@
-"""A fresh LP of the moves that one follower could make away from a plan, with everyone else standing still."""
+"""A fresh problem of the moves that one follower could make away from a plan, with everyone else standing still."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import highspy
@@ -8,6 +9,7 @@ import numpy as np
 
 from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.audit.constraints import Rule
+from fbl_excel.solver.audit.whole_moves import WholeMoves
 
 MOST_ROUNDS = 60
 
@@ -22,10 +24,21 @@ class Move(NamedTuple):
 class Moves:
     """Posed in steps from the plan, so that standing still is always feasible, whatever was rounded."""
 
-    def __init__(self, plan: Floats, own: Flags, bounds: tuple[Floats, Floats], rules: list[Rule]) -> None:
+    def __init__(
+        self,
+        plan: Floats,
+        own: Flags,
+        bounds: tuple[Floats, Floats],
+        rules: list[Rule],
+        integer: Flags,
+        stop: Callable[[], bool],
+    ) -> None:
+        self._integer, self._stop = integer[own], stop
         self._plan, self._own = plan, own
         self._place = np.cumsum(own) - 1
         self._down, self._up = (bounds[0] - plan)[own], (bounds[1] - plan)[own]
+        self._down = np.where(self._integer, np.ceil(self._down - 1e-9), self._down)
+        self._up = np.where(self._integer, np.floor(self._up + 1e-9), self._up)
         self._rules = [rule for rule in rules if own[rule.columns].any()]
         self._blocks: list[tuple[Ints, Floats, Floats, bool]] = []
         for rule in self._rules:
@@ -37,12 +50,13 @@ class Moves:
 
     def hold(self, cost: Floats) -> None:
         """From now on, allow only moves that do not raise this cost."""
-        self._blocks.append((np.arange(len(self._down)), cost[self._own][None], np.zeros(1), False))
+        dust = 1e-13 * np.abs(cost * self._plan)[self._own].sum(keepdims=True) * self._integer.any()
+        self._blocks.append((np.arange(len(self._down)), cost[self._own][None], dust, False))
 
     def best(self, cost: Floats, negligible: float) -> Move:
         """The move that lowers the cost most. Curved rows are cut more finely until the gain is real or negligible."""
         for _ in range(MOST_ROUNDS):
-            move = self._solve(cost)
+            move = self._solve(cost, negligible)
             if not move.gain > negligible:
                 break
             if not [
@@ -63,10 +77,12 @@ class Moves:
         values, own = self._plan[rule.columns], self._own[rule.columns]
         room = ends[:, -1] - ends[:, :-1] @ values
         size = np.abs(ends[:, -1]) + np.abs(ends[:, :-1]) @ np.abs(values)
-        room = np.where((room > 1e-9 * size) & (not rule.equal), room, 0.0)
+        # A whole step may need exactly all the room there is, so none of that is swept away as dust.
+        least, dust = (0.0, 1e-13 * size) if self._integer.any() else (1e-9 * size, 0.0)
+        room = np.where((room + dust > least) & (not rule.equal), room + dust, 0.0)
         self._blocks.append((self._place[rule.columns[own]], ends[:, :-1][:, own], room, rule.equal))
 
-    def _solve(self, cost: Floats) -> Move:
+    def _solve(self, cost: Floats, negligible: float) -> Move:
         blocks, own_cost, step = self._blocks, cost[self._own], np.zeros(len(self._plan))
         if not own_cost.any():
             return Move(0.0, step)
@@ -78,20 +94,23 @@ class Moves:
         value = np.concatenate([np.empty(0), *(block[1].ravel() for block in blocks)])
         row, column, value = row[value != 0], column[value != 0], value[value != 0]
 
-        unit = self._units(row, column, value, room, own_cost)
+        unit = np.where(self._integer, 1.0, self._units(row, column, value, room, own_cost))
         value = value * unit[column]
         row_size = np.zeros(len(room))
         np.maximum.at(row_size, row, np.abs(value))
+        if self._integer.any():
+            # A large coefficient on a yes/no variable must not make the rest of its row vanish.
+            np.minimum.at(row_size, row, np.maximum(1e3 * np.abs(value), 1e-12 * row_size[row]))
         row_size[row_size == 0] = 1.0
         costs = own_cost * unit
-        costs = costs / max(min(_middle(costs), 1e3 * np.abs(costs[costs != 0]).min()), 1e-13 * np.abs(costs).max())
+        cost_size = max(min(_middle(costs), 1e3 * np.abs(costs[costs != 0]).min()), 1e-13 * np.abs(costs).max())
         highs: Any = highspy.Highs()
         starts, lower = row.searchsorted(np.arange(len(room))), np.where(equal, 0.0, -np.inf)
         statuses = [
             highs.setOptionValue("output_flag", False),
             highs.setOptionValue("small_matrix_value", 1e-12),
             highs.addVars(len(unit), self._down / unit, self._up / unit),
-            highs.changeColsCost(len(unit), np.arange(len(unit)), costs),
+            highs.changeColsCost(len(unit), np.arange(len(unit)), costs / cost_size),
             highs.addRows(len(room), lower, room / row_size, len(value), starts, column, value / row_size[row]),
         ]
         for presolve, tolerance in (("off", 1e-9), ("on", 1e-9), ("off", 1e-7)):
@@ -104,7 +123,13 @@ class Moves:
             if highspy.HighsStatus.kError in statuses or highs.run() == highspy.HighsStatus.kError:
                 continue
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                steps = np.array(highs.getSolution().col_value)
+                steps: Floats | None = np.array(highs.getSolution().col_value)
+                if self._integer.any() and -highs.getObjectiveValue() * cost_size > negligible:
+                    steps = WholeMoves(highs, self._integer, max(negligible / cost_size, 1e-9), self._stop).best()
+                elif self._integer.any():
+                    steps = np.zeros(len(unit))
+                if steps is None:
+                    break
                 step[self._own] = np.where(np.abs(steps) > 10 * tolerance, steps, 0.0) * unit
                 return Move(float(-cost @ step), step)
             if highs.getModelStatus() == highspy.HighsModelStatus.kUnbounded:

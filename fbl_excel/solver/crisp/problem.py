@@ -64,6 +64,8 @@ class Crisp:
     Players are numbered from 0, the leader. A plan in the user's units is z × `unit`, and the leader's objective is
     cost·z × `cost_unit` + `constant`.
 
+    An `integer` variable is a multiple of its `step`, in the user's units.
+
     A row whose `switch` is not -1 has `room` more while that yes/no variable is 1. No follower can influence it.
     """
 
@@ -72,6 +74,7 @@ class Crisp:
     lower: Floats
     upper: Floats
     integer: Flags
+    step: Floats
     cost: Floats
     reply_cost: Floats
     matrix: Sparse
@@ -116,6 +119,30 @@ class Crisp:
     @property
     def followers(self) -> list[int]:
         return sorted(set(self.owner.tolist()) - {0})
+
+    @property
+    def whole_followers(self) -> list[int]:
+        return sorted(set(self.owner[self.integer].tolist()) - {0})
+
+    @property
+    def count_unit(self) -> Floats:
+        """An integer variable times this is a whole number."""
+        return self.unit / self.step
+
+    def in_units(self, factor: Floats) -> "Crisp":
+        """The same problem, with each variable's unit this many times as large."""
+        price, flow, cost, reply_cost = self.products
+        both = factor[price] * factor[flow]
+        return replace(
+            self,
+            lower=self.lower / factor,
+            upper=self.upper / factor,
+            cost=self.cost * factor,
+            reply_cost=self.reply_cost * factor,
+            matrix=replace(self.matrix, value=self.matrix.value * factor[self.matrix.column]),
+            unit=self.unit * factor,
+            products=Products(price, flow, cost * both, reply_cost * both),
+        )
 
     @property
     def floor(self) -> Floats:
@@ -181,7 +208,8 @@ class Cutter:
         numbers = {owner: number for number, owner in enumerate(model.players)}
         owner = np.array([numbers[variable.owner] for variable in model.variables])
         lower, upper = np.array([variable.bounds for variable in model.variables], dtype=float).T
-        integer = np.array([variable.kind != "continuous" for variable in model.variables])
+        step = np.array([variable._grid for variable in model.variables])
+        integer, step = step > 0, np.where(step > 0, step, 1.0)
         costs = np.zeros((len(numbers), len(owner) + 1))
         products: dict[tuple[int, int], list[float]] = {}
         for number, (player, entries) in enumerate(zip(model.players.values(), self._objectives, strict=True)):
@@ -197,12 +225,13 @@ class Cutter:
             np.reshape(list(products.values()), (-1, 2)).T,
         )
         matrix, limit, origins = self._rows(levels, lower < 0 if presolve else None)
-        return Crisp(
+        problem = Crisp(
             names=list(self._columns),
             owner=owner,
-            lower=np.where(integer, np.ceil(lower - 1e-9), lower),
-            upper=np.where(integer, np.floor(upper + 1e-9), upper),
+            lower=lower,
+            upper=upper,
             integer=integer,
+            step=step,
             cost=costs[0, :-1],
             reply_cost=np.where(owner > 0, costs[owner, np.arange(len(owner))], 0.0),
             matrix=matrix,
@@ -218,6 +247,15 @@ class Cutter:
             room=np.zeros(len(limit)),
             row_unit=np.ones(len(limit)),
             products=Products(columns[0], columns[1], values[0], values[1]),
+        ).in_units(step)
+        lower, upper = (
+            ends * (1 + turn * 1e-14 * np.sign(ends)) + turn * 1e-9
+            for ends, turn in ((problem.lower, -1), (problem.upper, 1))
+        )
+        return replace(
+            problem,
+            lower=np.where(integer, np.ceil(lower), problem.lower),
+            upper=np.where(integer, np.floor(upper), problem.upper),
         )
 
     def _weighted(self, entries: FuzzyRow, grid: Floats | None) -> Floats:

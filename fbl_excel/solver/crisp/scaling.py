@@ -59,6 +59,13 @@ def scaled(problem: Crisp, coarser: float = 1.0) -> Crisp:
     )
 
 
+def counted(problem: Crisp) -> Crisp:
+    """HiGHS solves a whole-number follower's problem, and needs its integer variables as plain counts."""
+    return (
+        problem.in_units(np.where(problem.integer, 1 / problem.count_unit, 1.0)) if problem.whole_followers else problem
+    )
+
+
 def _with_price_units(problem: Crisp, unit: Floats) -> Floats:
     """A price in no row is measured so that one of it is like its follower's other costs."""
     price, flow, _, per_price = (part[problem.products.reply_cost != 0] for part in problem.products)

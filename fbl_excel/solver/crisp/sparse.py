@@ -38,3 +38,8 @@ class Sparse:
 
     def rows_using(self, columns: Flags) -> Flags:
         return np.bincount(self.row[columns[self.column]], minlength=self.shape[0]) > 0
+
+    def dense(self) -> Floats:
+        rows = np.zeros(self.shape)
+        rows[self.row, self.column] = self.value
+        return rows

@@ -11,7 +11,7 @@ import numpy as np
 from fbl_excel.arrays import Flags, Floats
 from fbl_excel.model.model import NO_LIMIT
 from fbl_excel.solver.crisp.problem import Crisp
-from fbl_excel.solver.crisp.scaling import WIDE, scaled
+from fbl_excel.solver.crisp.scaling import WIDE, counted, scaled
 from fbl_excel.solver.crisp.sparse import Sparse
 
 # A limit is a stand-in if it is this many times what can be used.
@@ -27,12 +27,12 @@ def without_stand_ins(problem: Crisp, coarser: float = 1.0, tighten: bool = True
     first = scaled(problem, coarser)
     sizes = np.abs(np.concatenate([first.limit, first.upper]))
     if sizes[np.isfinite(sizes)].max(initial=0) * coarser < LOOSE or (problem.lower > problem.upper).any():
-        return first
+        return counted(first)
     problem = _tightened(problem) if tighten else problem
-    return scaled(_with_switches(problem, scaled(problem).upper > WIDE), coarser)
+    return counted(scaled(_with_switches(problem, scaled(problem).upper > WIDE), coarser))
 
 
-class _Reach:
+class Reach:
     """How large each variable can usefully be.
 
     `certain` holds for every plan whose replies are optimal, by what each follower itself respects. So such a bound
@@ -92,7 +92,7 @@ class _Reach:
 
 def _tightened(problem: Crisp) -> Crisp:
     """A follower's limits keep twice the room that it can use, so that they never bind."""
-    reach, matrix, lower = _Reach(problem), problem.matrix, problem.lower
+    reach, matrix, lower = Reach(problem), problem.matrix, problem.lower
     row, column, value = matrix.row, matrix.column, matrix.value.copy()
     margin = np.where(reach.steers, 2.0, 1.0)
 

@@ -59,7 +59,7 @@ def _best(problem: Crisp, clock: Clock) -> Floats | Ending:
     if ending is Ending.STOPPED and not delicate:
         lp, nothing = tree.face_lp, np.zeros(0, dtype=bool)
         lp.restrict(nothing, tree.integers.box)
-        outcome, point = lp.solve_whole(problem.integer, problem.unit, clock.remaining)
+        outcome, point = lp.solve_whole(problem.integer, problem.count_unit, clock.remaining)
         if outcome is Outcome.OPTIMAL:
             whole = tree.integers.rounded(point)
             lp.restrict(nothing, (whole, whole))

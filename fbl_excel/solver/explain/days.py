@@ -10,14 +10,14 @@ from fbl_excel.model.fuzzy import Entry, FuzzyNumber, FuzzyRow, as_fuzzy, source
 from fbl_excel.model.model import LEADER, NO_LIMIT, Model, factors, sign
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp, Family, Origin
-from fbl_excel.solver.crisp.scaling import scaled
+from fbl_excel.solver.crisp.scaling import counted, scaled
 from fbl_excel.solver.crisp.sparse import Sparse
 from fbl_excel.solver.explain.corners import Corners
 from fbl_excel.solver.explain.variants import middles
 from fbl_excel.solver.lp.warm import TINY, Lp, Outcome
-from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.log import Log
 from fbl_excel.solver.search.tree import Ending
+from fbl_excel.solver.structures.known import tree_for
 
 # A checked plan may break a row by about this share of its terms.
 ALLOWANCE = 1e-6
@@ -52,8 +52,9 @@ class Days:
         ]
         self._lay_out()
         self._base = self._problem(self._values(self.likely))
-        self._is_tied = self._base.are_tied()
-        self._corners = Corners(self._base) if self._is_tied and len(self._columns) < 100 else None
+        is_tied, is_whole = self._base.are_tied(), bool(self._base.whole_followers)
+        self._needs_tree = is_tied or is_whole
+        self._corners = Corners(self._base) if is_tied and not is_whole and len(self._columns) < 100 else None
         self._respected = np.any(
             [np.zeros(len(self.rows), bool), *map(self._base.rows_of, self._base.followers)], axis=0
         )
@@ -121,6 +122,8 @@ class Days:
         """The likely day, scaled. The leader's columns are empty."""
         model, (limits, sizes, costs, _), inside = self._model, self._parts(values), self._in_matrix
         lower, upper = np.array([variable.bounds for variable in model.variables], dtype=float).T * 1.0
+        integer = np.array([variable.kind != "continuous" for variable in model.variables]) & (self._owner > 0)
+        lower, upper = np.where(integer, np.ceil(lower - 1e-9), lower), np.where(integer, np.floor(upper + 1e-9), upper)
         numbers, height = {owner: k for k, owner in enumerate(model.players)}, len(self.rows)
         families = [Family(owner, numbers[owner], row, self._columns) for owner, row in self.rows]
         # Scaled by each entry's largest size, so that one which is 0 on the likely day keeps its place.
@@ -134,7 +137,8 @@ class Days:
             owner=self._owner,
             lower=np.where(self._owner > 0, lower, 0.0),
             upper=np.where(self._owner > 0, upper, 0.0),
-            integer=np.zeros(len(lower), dtype=bool),
+            integer=integer,
+            step=np.ones(len(lower)),
             cost=costs[0],
             reply_cost=costs[self._owner, np.arange(len(lower))],
             matrix=Sparse((height, len(lower)), self._row[inside], self._column[inside], self._largest),
@@ -150,7 +154,7 @@ class Days:
             room=np.zeros(height),
             row_unit=np.ones(height),
         )
-        found = scaled(problem)
+        found = counted(scaled(problem))
         self._reply_unit = found.unit.copy()
         for follower in found.followers:
             own = (self._owner == follower) & (problem.reply_cost != 0)
@@ -173,7 +177,7 @@ class Days:
             cost=costs[0] * base.unit / base.cost_unit,
             reply_cost=costs[self._owner, np.arange(len(self._owner))] * self._reply_unit,
         )
-        found = self._equilibrium(day) if self._is_tied else self._optimum(day)
+        found = self._searched(day) if self._needs_tree else self._optimum(day)
         return (
             found
             if found.value is None
@@ -204,12 +208,12 @@ class Days:
         rows = face.proof() if outcome is Outcome.INFEASIBLE else np.empty(0, np.intp)
         return Day(None, rows[~self._respected[rows]])
 
-    def _equilibrium(self, day: Crisp) -> Day:
-        """Tied followers need a search."""
+    def _searched(self, day: Crisp) -> Day:
+        """Tied followers and whole numbers need a search."""
         self._clock.check()
         if self._corners and self._corners.suit and (value := self._corners.best(day)) is not None:
             return Day(value)
-        tree = AdaptiveTree(day, 1e-7, self._clock, Log(), ())
+        tree = tree_for(_without_zeros(day), 1e-7, self._clock, Log(), None, ())
         if tree.run() is Ending.SOLVED:
             return Day(tree.best)
         self._clock.check()
@@ -232,3 +236,8 @@ class Days:
         return np.bincount(self._source, direct, len(self.sources)) * 1.0, np.bincount(
             self._source, other, len(self.sources)
         ) * 1.0
+
+
+def _without_zeros(day: Crisp) -> Crisp:
+    matrix = day.matrix
+    return replace(day, matrix=Sparse.of(matrix.shape, matrix.row, matrix.column, matrix.value))

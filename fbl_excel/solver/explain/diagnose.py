@@ -17,10 +17,9 @@ from fbl_excel.solver.crisp.scaling import scaled
 from fbl_excel.solver.crisp.stand_ins import without_stand_ins
 from fbl_excel.solver.lp.pairs import MultiplierLp, Pairs
 from fbl_excel.solver.lp.warm import TINY, Lp, Outcome
-from fbl_excel.solver.search.adaptive import AdaptiveTree
 from fbl_excel.solver.search.log import Log
 from fbl_excel.solver.search.tree import Ending
-from fbl_excel.solver.structures.known import KNOWN
+from fbl_excel.solver.structures.known import KNOWN, tree_for
 from fbl_excel.wording import listing, quoted
 
 Item = TypeVar("Item")
@@ -80,7 +79,8 @@ def _described(model: Model, family: Family) -> str:
 
 def _no_whole_value(problem: Crisp) -> Diagnosis | None:
     names = [quoted(problem.names[j]) for j in np.flatnonzero(problem.lower > problem.upper)]
-    fact = f"No whole number lies between the Min and the Max of {listing(names)}."
+    what = "whole number" if (problem.step[problem.lower > problem.upper] == 1).all() else "multiple of its Step"
+    fact = f"No {what} lies between the Min and the Max of {listing(names)}."
     return Diagnosis.of(fact, "Widen them.") if names else None
 
 
@@ -112,17 +112,21 @@ class _Conflict:
         families = _minimal(families, lambda some: self._clashes(np.flatnonzero(_rows_of(problem, some)).tolist()))
         rows = _minimal(np.flatnonzero(_rows_of(problem, families)).tolist(), self._clashes)
         bounds = self._bounds_involved(rows)
-        if found := shortage.explain(model, [(family.owner, family.constraint) for family in families], bounds):
+        if found := shortage.explain(
+            model, [(family.owner, family.constraint) for family in families], bounds, self._whole
+        ):
             return found
 
         origins = [problem.origins[i] for i in rows]
         given = f", given {listing(f'the {end} of {quoted(name)}' for end, name in bounds)}" if bounds else ""
 
+        steps = " and steps" * bool((problem.step[problem.matrix.column[np.isin(problem.matrix.row, rows)]] != 1).any())
+
         def sentence(parts: list[str]) -> str:
             text = (
                 f"These cannot hold together: {listing(parts)}" if len(parts) > 1 else f"{listing(parts)} cannot be met"
             )
-            return text + given + (", in whole numbers." if self._whole else ".")
+            return text + given + (f", in whole numbers{steps}." if self._whole else ".")
 
         text = sentence([_at_levels(family, [o for o in origins if o.family is family]) for family in families])
         plain = sentence([_described(model, family) for family in families])
@@ -143,7 +147,7 @@ class _Conflict:
         kept[rows] = True
         self._lp.set_rows(np.where(kept, self._floor, -np.inf), np.where(kept, self._limit, np.inf))
         if self._whole:
-            outcome = self._lp.solve_whole(self._problem.integer, self._problem.unit, self._clock.remaining)[0]
+            outcome = self._lp.solve_whole(self._problem.integer, self._problem.count_unit, self._clock.remaining)[0]
             return outcome is Outcome.INFEASIBLE
         return self._lp.solve() is Outcome.INFEASIBLE
 
@@ -199,7 +203,7 @@ def _no_reply(model: Model, problem: Crisp, clock: Clock) -> Diagnosis:
 
     def no_plan(some: list[Family]) -> bool:
         kept = without_stand_ins(problem.take_rows(~ignored | _rows_of(problem, some)))
-        return AdaptiveTree(kept, 0.0, clock, Log(), KNOWN).run() is Ending.INFEASIBLE
+        return tree_for(kept, 0.0, clock, Log(), None, KNOWN).run() is Ending.INFEASIBLE
 
     needed = _minimal(families, no_plan)
     # A reply can break only a row that has a follower's variable in it. The others just narrow the leader's choice.

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from fbl_excel.model.model import LEADER, NO_LIMIT, Constraint, Model, Player, Variable
+from fbl_excel.model.whole import whole_followers
 from fbl_excel.solver.checked import search
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.explain.variants import Limit, eased, limits, switch_in
@@ -76,7 +77,13 @@ def _elastic(model: Model, found: list[Limit]) -> Model:
         o: replace(p, constraints=[row for some in rows[o].values() for row in some]) for o, p in model.players.items()
     }
     leader = Player("min", weights, players.pop(LEADER).constraints)
-    return Model([*variables.values(), *(Variable(name, LEADER) for name in weights)], leader, players, model.settings)
+    # A whole-number follower needs steps. These are as fine as the amounts are reported, for a change of 1% or more.
+    sizes = [abs(limit.value) or typical if whole_followers(model) else None for limit in found]
+    gives = [
+        Variable(_slack(k), LEADER, step=size and 10.0 ** math.floor(math.log10(size) - 3))
+        for k, size in enumerate(sizes)
+    ]
+    return Model([*variables.values(), *gives], leader, players, model.settings)
 
 
 def _centralised(model: Model) -> Model:

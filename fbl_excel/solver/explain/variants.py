@@ -1,5 +1,6 @@
 """Models made from the planner's: with decisions fixed, with the likely values, or with one limit eased."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -31,7 +32,19 @@ def as_today(model: Model) -> Model | None:
     # In a shortage, what counts is then the stock of today, and not the capacity.
     roles = {**model._roles, **{("Max", name): role for (end, name), role in model._roles.items() if end == "Today"}}
     leader = replace(model.leader, constraints=[*model.leader.constraints, *model._today])
-    return replace(fixed(model, values), leader=leader, _roles=roles)
+    amounts = [*(span(row.limit)[0] for row in model._today), *(v.today for v in model.variables if v.step and v.today)]
+    variables = [
+        replace(v, step=_fitting(v.step, amounts)) if v.step and v.kind == "continuous" else v for v in model.variables
+    ]
+    return replace(fixed(replace(model, variables=variables), values), leader=leader, _roles=roles)
+
+
+def _fitting(step: float, amounts: list[float]) -> float:
+    """Today's amounts need not be multiples of the steps, and what follows from them must still be possible."""
+    finer = (10.0**-digits for digits in range(7) if 10.0**-digits < step)
+    return next(
+        (size for size in (step, *finer) if all(abs(math.remainder(a, size)) < 1e-9 * size for a in amounts)), step
+    )
 
 
 def middles(entries: Iterable[Entry]) -> list[float]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from fbl_excel.arrays import Floats
 from fbl_excel.model.model import Model, sign
+from fbl_excel.model.whole import whole_followers
 from fbl_excel.solver.checked import search
 from fbl_excel.solver.clock import Clock, Stopped
 from fbl_excel.solver.crisp.problem import Crisp
@@ -46,7 +47,11 @@ def worths(model: Model, result: Result, clock: Clock) -> list[Worth]:
     work = (result.nodes + 5) * len(plan) * min(len(binding), MOST_TRIED)
     whole = result.status is Status.OPTIMAL and (result.gap or 0) <= 1e-6 and work <= MOST_WORK
     base = result
-    if not whole or len(binding) > MOST_TRIED:
+    if whole_followers(model):
+        # A whole-number reply has no multipliers, and a reply "like" it says little.
+        if not whole:
+            return []
+    elif not whole or len(binding) > MOST_TRIED:
         near, passed = search(model, clock, hint=plan, near=True)
         if passed is None:
             return []

@@ -26,8 +26,7 @@ class Penalties:
     def __init__(self, pairs: Pairs) -> None:
         problem = pairs.problem
         self._pairs, matrix = pairs, problem.matrix
-        self._matrix = np.zeros(matrix.shape)
-        self._matrix[matrix.row, matrix.column] = matrix.value
+        self._matrix = matrix.dense()
         each = np.eye(matrix.shape[1])
         # How each slack shrinks as the variables grow, and then how the cost grows.
         self._rates = np.concatenate([self._matrix[pairs.rows], -each[pairs.mins], each[pairs.maxes], [problem.cost]])

@@ -61,12 +61,12 @@ _RETRIES: list[dict[str, Any]] = [
 ]
 
 
-def _highs() -> Any:
+def new_highs() -> Any:
     """Untyped, because the stubs of highspy leave out some of its methods and array types."""
     return highspy.Highs()
 
 
-def _set(highs: Any, options: dict[str, Any]) -> None:
+def set_options(highs: Any, options: dict[str, Any]) -> None:
     for name, value in options.items():
         if highs.setOptionValue(name, value) == REFUSED:
             raise RuntimeError(f"HiGHS does not take the option {name} = {value}")
@@ -84,10 +84,10 @@ class Lp:
         clock: Clock,
         primal: bool = False,
     ) -> None:
-        self.highs = _highs()
+        self.highs = new_highs()
         self.clock = clock
         self._options = _OPTIONS | (_PRIMAL if primal else {})
-        _set(self.highs, self._options)
+        set_options(self.highs, self._options)
         # The bounds that HiGHS has, so that it is told only of changes.
         self._ends = {"rows": np.array(rows, dtype=float), "columns": np.array(columns, dtype=float)}
         # What HiGHS has refused to change. It would otherwise go on with what it had before.
@@ -148,24 +148,24 @@ class Lp:
             return Outcome.FAILED
         if cutoff != self._cutoff:
             self._cutoff = cutoff
-            _set(self.highs, {"objective_bound": cutoff})
+            set_options(self.highs, {"objective_bound": cutoff})
         outcome = self._run()
         for options in _RETRIES:
             if outcome is not Outcome.FAILED and not (outcome is Outcome.INFEASIBLE and self._is_doubtful()):
                 break
             self.forget()
-            _set(self.highs, options)
+            set_options(self.highs, options)
             try:
                 outcome = self._run()
             finally:
-                _set(self.highs, self._options)
+                set_options(self.highs, self._options)
         return outcome
 
     def solve_whole(self, integer: Flags, unit: Floats, seconds: float) -> tuple[Outcome, Floats]:
         """The same LP with z × unit integer where flagged, solved apart by HiGHS's own MIP search."""
-        mip = _highs()
+        mip = new_highs()
         options = {"output_flag": False, "time_limit": max(seconds, 0.01), "mip_rel_gap": 1e-7}
-        _set(mip, {**options, "mip_feasibility_tolerance": TINY, "small_matrix_value": 1e-12})
+        set_options(mip, {**options, "mip_feasibility_tolerance": TINY, "small_matrix_value": 1e-12})
         statuses = [mip.passModel(self.highs.getLp())]
         for j in np.flatnonzero(integer).tolist():
             counter = mip.getNumCol()
@@ -195,6 +195,11 @@ class Lp:
     @property
     def reduced_costs(self) -> Floats:
         return np.array(self.highs.getSolution().col_dual)
+
+    def basic(self) -> Ints | None:
+        """After an optimal solve: the basic columns, and each basic row r as -1 - r."""
+        status, variables = self.highs.getBasicVariables()
+        return None if status == REFUSED else variables
 
     def ray(self) -> Floats | None:
         """After UNBOUNDED: a direction in which the cost falls without end, with a largest entry of 1."""

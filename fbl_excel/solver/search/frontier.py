@@ -45,12 +45,12 @@ class BestFirst(DepthFirst):
     only a node for each level.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, between_dives: int = BETWEEN_DIVES) -> None:
         super().__init__()
         self._heap: list[tuple[float, int, int, Node]] = []
         self._order = count(0, -1)
         self._bytes = 0
-        self._until_dive = BETWEEN_DIVES
+        self._until_dive = self._between_dives = between_dives
         self._dive: Node | None = None
 
     def __bool__(self) -> bool:
@@ -62,9 +62,13 @@ class BestFirst(DepthFirst):
         elif self._until_dive == 0 and self._dive is None:
             self._dive = node
         else:
-            size = node.bytes
-            self._bytes += size
-            heapq.heappush(self._heap, (node.bound, next(self._order), size, node))
+            self.defer(node)
+
+    def defer(self, node: Node) -> None:
+        """It comes back only when its bound is the lowest."""
+        size = node.bytes
+        self._bytes += size
+        heapq.heappush(self._heap, (node.bound, next(self._order), size, node))
 
     def pop(self) -> Node:
         if self._dive:
@@ -72,7 +76,7 @@ class BestFirst(DepthFirst):
             return node
         if self._stack:
             return self._stack.pop()
-        self._until_dive = (self._until_dive or BETWEEN_DIVES) - 1
+        self._until_dive = (self._until_dive or self._between_dives) - 1
         *_, size, node = heapq.heappop(self._heap)
         self._bytes -= size
         return node

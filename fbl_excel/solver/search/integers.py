@@ -1,4 +1,4 @@
-"""The leader's integer variables. They are whole in the user's units, not in the scaled ones."""
+"""The integer variables. They are whole when counted in their steps, and not in the scaled units."""
 
 import math
 
@@ -14,10 +14,10 @@ from fbl_excel.solver.search.node import Node
 class Integers:
     def __init__(self, problem: Crisp) -> None:
         self.columns = np.flatnonzero(problem.integer)
-        self.unit = problem.unit[self.columns]
+        self.unit = problem.count_unit[self.columns]
         self.box = (problem.lower[self.columns], problem.upper[self.columns])
         self.binary = (self.box[1] - self.box[0]) * self.unit <= 1
-        self._names = problem.names
+        self._names, self._step = problem.names, problem.step[self.columns].tolist()
         self._switched = problem.take_rows(problem.switch >= 0)
         self._switch = np.searchsorted(self.columns, self._switched.switch)
 
@@ -55,6 +55,7 @@ class Integers:
 
     def split(self, node: Node, plan: Floats, which: int) -> list[Node]:
         below = math.floor(self.counts(plan)[which])
-        down, up = node.child(f"{self.name(which)} ≤ {below}"), node.child(f"{self.name(which)} ≥ {below + 1}")
+        name, step = self.name(which), self._step[which]
+        down, up = node.child(f"{name} ≤ {below * step:.12g}"), node.child(f"{name} ≥ {(below + 1) * step:.12g}")
         down.box, up.box = self.halves(node.box, plan, which)
         return [down, up]

@@ -2,7 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from enum import Enum
+from functools import cached_property
 
 import numpy as np
 
@@ -46,9 +48,6 @@ class Tree(ABC):
         self.problem, self.frontier, self.gap, self.clock, self.log = problem, frontier, gap, clock, log
         self.pairs = Pairs(problem)
         self.integers = Integers(problem)
-        self.plan_lp = PlanLp(self.pairs, clock)
-        self.face_lp = PlanLp(self.pairs, clock)
-        self.multiplier_lp = MultiplierLp(self.pairs, clock)
         self.trace = Trace()
         self.incumbents: list[Floats] = []
         self.best = math.inf
@@ -56,8 +55,26 @@ class Tree(ABC):
         self.cutoff = self.enough = math.inf
         self.nodes = 0
         self.unbounded: Unbounded | None = None
+        # Where checking a plan is slow: what checks each before it is taken, so that a stop finds that done.
+        self.check: Callable[[Floats], None] | None = None
+        # Points with the followers' better replies, which the search has relied on being feasible.
+        self.replies: list[Floats] = []
+        # A variable whose very large values could be neither searched nor ruled out.
+        self.endless = ""
         self._working = -math.inf
         self._forgone = self._unresolved = math.inf
+
+    @cached_property
+    def plan_lp(self) -> PlanLp:
+        return PlanLp(self.pairs, self.clock)
+
+    @cached_property
+    def face_lp(self) -> PlanLp:
+        return PlanLp(self.pairs, self.clock)
+
+    @cached_property
+    def multiplier_lp(self) -> MultiplierLp:
+        return MultiplierLp(self.pairs, self.clock)
 
     @abstractmethod
     def begin(self, root: Node) -> None:
@@ -186,7 +203,7 @@ class Tree(ABC):
                 return Outcome.FAILED
             ray = lp.ray()
             lp.set_cost(np.zeros(len(self.problem.cost)))
-            outcome, plan = lp.solve_whole(self.problem.integer, self.problem.unit, self.clock.remaining)
+            outcome, plan = lp.solve_whole(self.problem.integer, self.problem.count_unit, self.clock.remaining)
             lp.set_cost(self.problem.cost)
             if outcome is Outcome.OPTIMAL:
                 raise Unbounded(plan, ray)

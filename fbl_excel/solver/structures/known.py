@@ -20,7 +20,12 @@ KNOWN: list[Recogniser] = [Settled.recognise, Differences.recognise, Ratios.reco
 def tree_for(
     problem: Crisp, gap: float, clock: Clock, log: Log, hint: Floats | None, known: Sequence[Recogniser]
 ) -> Tree:
-    """Products tie a node's two LPs together, and so need a tree of their own, unless the prices are fixed."""
+    """A whole-number follower has no multipliers, and products tie a node's two LPs together unless the prices are
+    fixed. So each of those needs a tree of its own."""
+    if problem.whole_followers:
+        from fbl_excel.solver.structures.whole.tree import WholeTree
+
+        return WholeTree(problem, gap, clock, log, hint)
     price = problem.products.price
     if (problem.lower[price] < problem.upper[price]).any():
         return PricedTree(problem, gap, clock, log, known, hint)

@@ -47,7 +47,11 @@ def root_box(pairs: Pairs, parts: Parts, paths: Paths, lp: Lp) -> Box:
                     return np.ones(len(lower)), np.zeros(len(lower))
                 if outcome is Outcome.OPTIMAL and not (problem.integer[j] and np.isfinite(ends[j])):
                     end = (lp.value - 1e-9 * abs(lp.value)) * turn
-                    end = np.floor(end * turn * problem.unit[j]) * turn / problem.unit[j] if problem.integer[j] else end
+                    end = (
+                        np.floor(end * turn * problem.count_unit[j]) * turn / problem.count_unit[j]
+                        if problem.integer[j]
+                        else end
+                    )
                     ends[j] = turn * max(turn * ends[j], turn * end)
     for price, flow in zip(products.price[loose].tolist(), products.flow[loose].tolist(), strict=True):
         for ends, name in ((upper, "Max"), (lower, "Min")):

@@ -216,7 +216,7 @@ class PricedTree(Tree):
             return False
         at = min(max(plan[column], lower[column] + EDGE * size), upper[column] - EDGE * size)
         if self.problem.integer[column]:
-            unit = self.problem.unit[column]
+            unit = self.problem.count_unit[column]
             return self._split(
                 node, column, math.floor(at * unit) / unit, (math.floor(at * unit) + 1) / unit, "a price"
             )
@@ -251,6 +251,6 @@ class PricedTree(Tree):
                 self.drop(node, Outcome.FAILED, "")
                 return
             price = int(loose[width.argmax()])
-            middle, unit = (node.box[0][price] + node.box[1][price]) / 2, self.problem.unit[price]
+            middle, unit = (node.box[0][price] + node.box[1][price]) / 2, self.problem.count_unit[price]
             below = math.floor(middle * unit) / unit if self.problem.integer[price] else middle
             self._split(node, price, below, below + self.problem.integer[price] / unit, "a price")

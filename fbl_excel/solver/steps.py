@@ -1,0 +1,87 @@
+"""Steps for the leader's continuous variables that stand in a whole-number follower's rows.
+
+Without them the best value may be approached and never reached (Köppe, Queyranne and Ryan 2010).
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fbl_excel.errors import InputError, Problem
+from fbl_excel.model.model import LEADER, Model, Variable
+from fbl_excel.model.whole import cell_of, respected, used_by, whole_followers
+from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.crisp.levels import AdaptiveLevels
+from fbl_excel.solver.crisp.problem import Cutter
+from fbl_excel.solver.crisp.stand_ins import Reach, without_stand_ins
+from fbl_excel.solver.lp.warm import Lp, Outcome
+from fbl_excel.wording import listing, number, quoted
+
+SHARE = 1e-4
+# The range from Min to Max counts, unless the constraints leave less than this share of it.
+CONFINED = 0.1
+
+
+def with_steps(model: Model) -> Model:
+    """Each such variable that has no step gets the largest power of ten within a ten-thousandth of its range."""
+    names = {name for f in whole_followers(model) for _, row in respected(model, f) for name in used_by(row)}
+    lacking = {j: v for j, v in enumerate(model.variables) if v.name in names and _is_free(v) and v.step is None}
+    if not lacking:
+        return model
+    variables, problems = list(model.variables), []
+    for (j, variable), width in zip(lacking.items(), _ranges(model, list(lacking)), strict=True):
+        if width == math.inf:
+            message = (
+                f"{quoted(variable.name)} must move in steps, as it stands in the constraints of a follower that "
+                "decides in whole numbers, and no range follows from the model; give it a Step, or a Min and a Max"
+            )
+            problems.append(Problem._at(cell_of(model, "Step", variable.name), message))
+        else:
+            variables[j] = replace(variable, step=float(f"1e{math.floor(math.log10(width * SHARE) + 1e-9)}"))
+    if problems:
+        raise InputError(problems)
+    return replace(model, variables=variables)
+
+
+def _is_free(variable: Variable) -> bool:
+    return variable.owner == LEADER and variable.kind == "continuous" and variable.lower < variable.upper
+
+
+def _ranges(model: Model, columns: list[int]) -> Iterator[float]:
+    cutter = Cutter(model)
+    raw = cutter.crisp(AdaptiveLevels(cutter.families, model.settings.lowest_level).levels, presolve=True)
+    problem, useful = without_stand_ins(raw.centralised(), tighten=False), Reach(raw).enough - raw.lower
+    rows = (problem.floor, problem.limit + problem.room)
+    lp = Lp(problem.matrix, rows, (problem.lower, problem.upper), problem.cost, Clock(math.inf))
+    for j in columns:
+        ends = []
+        for turn in (1.0, -1.0):
+            lp.set_cost(turn * (np.arange(len(problem.cost)) == j))
+            ends.append(-lp.value * problem.unit[j] if (outcome := lp.solve()) is Outcome.OPTIMAL else math.inf)
+        typed, allowed, size = raw.upper[j] - raw.lower[j], sum(ends), max(map(abs, ends))
+        width = typed
+        # A variable that the constraints pin to one value keeps four digits of that.
+        for narrower in (allowed if allowed > 1e-9 * size or size == math.inf else size, useful[j]):
+            width = narrower if 0 < narrower < CONFINED * width else width
+        # With no plan at all, or none in which it is not 0, any step serves.
+        yield 1 / SHARE if width == math.inf and (outcome is Outcome.INFEASIBLE or not size or not useful[j]) else width
+
+
+def step_warnings(model: Model) -> list[str]:
+    """For a model that `with_steps` has given."""
+    by_step: dict[float, list[str]] = {}
+    for variable in model.variables:
+        if variable.step and _is_free(variable):
+            by_step.setdefault(variable.step, []).append(quoted(variable.name))
+    if not by_step or not whole_followers(model):
+        return []
+    parts = (
+        f"{listing(names, 3)} move{'s' * (len(names) == 1)} in steps of {number(step)}"
+        for step, names in by_step.items()
+    )
+    return [
+        f"As the follower decides in whole numbers, {listing(parts, 4)}. The outcome and the bound hold for those "
+        "steps. To change one, give a Step."
+    ]

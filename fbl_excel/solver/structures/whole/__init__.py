@@ -1,0 +1,1 @@
+"""Followers who decide in whole numbers."""

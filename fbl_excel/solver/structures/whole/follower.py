@@ -1,0 +1,81 @@
+"""One whole-number follower's own problem, and its replies to the leader's decisions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fbl_excel.arrays import Floats, Ints
+from fbl_excel.solver.clock import Clock
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.crisp.sparse import Sparse
+from fbl_excel.solver.lp.mip import ANY_NODES, Ends, Mip, Separator
+from fbl_excel.solver.lp.warm import Lp, Outcome
+from fbl_excel.solver.structures.whole.loads import Loads
+
+MOST_KEPT = 20_000
+
+
+class Reply(NamedTuple):
+    """OPTIMAL if `values` are proven best, and CUT_OFF if they are only the best found in this many `nodes`."""
+
+    outcome: Outcome
+    values: Floats | None
+    cost: float
+    nodes: int
+
+
+class Follower:
+    """Its rows are matrix·y + link·x <= limit, where x are the `linking` variables: the leader's that are not fixed."""
+
+    def __init__(self, problem: Crisp, number: int, linking: Ints, clock: Clock) -> None:
+        own = problem.owner == number
+        self.columns, self.rows = np.flatnonzero(own), np.flatnonzero(problem.rows_of(number))
+        whole = problem.matrix.take_rows(problem.rows_of(number))
+        mine, place = own[whole.column], np.full(len(own), -1)
+        place[linking] = np.arange(len(linking))
+        shape = (len(self.rows), len(self.columns))
+        self.matrix = Sparse(shape, whole.row[mine], (np.cumsum(own) - 1)[whole.column[mine]], whole.value[mine])
+        linked = place[whole.column] >= 0
+        self.link = np.zeros((len(self.rows), len(linking)))
+        self.link[whole.row[linked], place[whole.column[linked]]] = whole.value[linked]
+        self.linked = np.flatnonzero(self.link.any(axis=1))
+        self.typed_limit = problem.limit[self.rows]
+        self.limit = self.typed_limit - whole @ np.where(own | (place >= 0), 0.0, problem.lower)
+        self.equal, self.cost, self.integer = problem.equal[self.rows], problem.reply_cost[own], problem.integer[own]
+        self.box: Ends = (problem.lower[own], problem.upper[own])
+        self._clock, self.loads = clock, Loads(problem, number)
+        self.mip = self.fresh_mip(self.loads.separate)
+        self._replies: dict[bytes, Reply] = {}
+
+    def rows_within(self, room: Floats) -> Ends:
+        return np.where(self.equal, room, -np.inf), room
+
+    def fresh_mip(self, separate: Separator | None = None) -> Mip:
+        return Mip(self.matrix, self.cost, self.integer, self._clock, separate)
+
+    def relaxation(self) -> Lp:
+        return Lp(self.matrix, self.rows_within(self.limit), self.box, self.cost, self._clock)
+
+    def known(self, room: Floats) -> Reply | None:
+        return self._replies.get(self._key(room))
+
+    def _key(self, room: Floats) -> bytes:
+        return (room[self.linked].round(11) + 0.0).tobytes()
+
+    def reply(self, room: Floats, start: Floats | None = None, nodes: int = ANY_NODES) -> Reply:
+        """`room` is what the leader's decisions leave of each row's limit."""
+        known = self.known(room)
+        if known and (known.outcome is not Outcome.CUT_OFF or known.nodes >= nodes):
+            return known
+        if known and known.values is not None and (start is None or known.cost < self.cost @ start):
+            start = known.values
+        outcome, values = self.mip.solve(self.rows_within(room), self.box, start, nodes)
+        found = Reply(outcome, values, np.inf if values is None else float(self.cost @ values), nodes)
+        if len(self._replies) * len(self.columns) > 100 * MOST_KEPT or len(self._replies) > MOST_KEPT:
+            self._replies.clear()
+        self._replies[self._key(room)] = found
+        return found
+
+    def accepts(self, values: Floats, reply: Reply) -> bool:
+        """Whether these values are as good as the reply."""
+        return bool(self.cost @ values <= reply.cost + 2e-8 * (0.1 + np.abs(self.cost) @ np.abs(values)))

@@ -1,0 +1,116 @@
+"""Cuts for a demand that is met by whole loads, such as trucks (Magnanti, Mirchandani and Vachani 1993).
+
+An LP pays for a share of a truck. With trucks of 50 and a demand of 70, each lane counts either its trucks or its
+flow in twenties, and those add up to at least 2, whichever is chosen for each.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from fbl_excel.arrays import Floats, Ints
+from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.lp.cuts import NO_CUTS, Cuts
+
+# A last load below this share of a whole one would give a cut with huge coefficients.
+LEAST_REST = 1e-3
+Terms = dict[int, float]
+
+
+class _Gate(NamedTuple):
+    """Σ flows <= count, with the flows' weights."""
+
+    counter: int
+    flows: Terms
+
+
+class Loads:
+    """A cut has *parts*. Each is the lesser of a multiple of a count and a sum of flows, or else only that sum."""
+
+    def __init__(self, problem: Crisp, follower: int) -> None:
+        """From the rows that hold this follower's variables alone. Plans and cuts span only those."""
+        own = problem.owner == follower
+        self._width = int(own.sum())
+        self.needs: list[float] = []
+        self._parts: list[tuple[int, int, float]] = []
+        self._flows: list[tuple[int, int, float]] = []
+        gates, demands = _rows(
+            problem.take_rows(problem.rows_of(follower) & ~problem.matrix.rows_using(~own)), own.cumsum() - 1
+        )
+        groups: dict[frozenset[int], list[tuple[Terms, float]]] = defaultdict(list)
+        for flows, need in demands:
+            if used := frozenset(gates[flow].counter for flow in flows if flow in gates):
+                groups[used].append((flows, need))
+                self._add(flows, need, gates)
+        # Products that share the trucks fill them together.
+        for group in (group for group in groups.values() if len(group) > 1):
+            total: Terms = defaultdict(float)
+            for flow, weight in (item for flows, _ in group for item in flows.items()):
+                total[flow] += weight
+            self._add(total, sum(need for _, need in group), gates)
+        self._cut, self._counter, self._loads = np.array(self._parts).reshape(-1, 3).T
+        self._part, self._flow, self._weight = np.array(self._flows).reshape(-1, 3).T
+        self._cut, self._counter, self._part, self._flow = (
+            places.astype(np.intp) for places in (self._cut, self._counter, self._part, self._flow)
+        )
+
+    def _add(self, flows: Terms, need: float, gates: dict[int, _Gate]) -> None:
+        parts: dict[int, Terms] = defaultdict(dict)
+        for flow, weight in flows.items():
+            parts[id(gates[flow]) if flow in gates else 0][flow] = weight
+        sizes = {
+            key: max(w / gates[flow].flows[flow] for flow, w in part.items()) for key, part in parts.items() if key
+        }
+        for size in list({float(f"{size:.12g}"): size for size in sizes.values()}.values())[:3]:
+            full, rest = divmod(need, size)
+            if not LEAST_REST < rest / size < 1 - 1e-6:
+                continue
+            for key, part in parts.items():
+                whole, over = divmod(sizes.get(key, 0.0), size)
+                self._flows += [(len(self._parts), flow, weight / rest) for flow, weight in part.items()]
+                counter = gates[next(iter(part))].counter if key else -1
+                self._parts.append((len(self.needs), counter, whole + min(over / rest + 1e-12, 1.0)))
+            self.needs.append(full + 1)
+
+    def separate(self, plan: Floats) -> Cuts:
+        if not self.needs:
+            return NO_CUTS
+        carried = np.bincount(self._part, self._weight * plan[self._flow], len(self._cut))
+        counted = np.where(self._counter >= 0, self._loads * plan[self._counter], np.inf)
+        broken = np.bincount(self._cut, np.minimum(carried, counted)) < np.array(self.needs) - 1e-3
+        if not broken.any():
+            return NO_CUTS
+        by_count, by_flow = (
+            broken[self._cut] & (counted <= carried),
+            (broken[self._cut] & (counted > carried))[self._part],
+        )
+        rows, place = np.zeros((int(broken.sum()), self._width)), broken.cumsum() - 1
+        np.add.at(rows, (place[self._cut[by_count]], self._counter[by_count]), -self._loads[by_count])
+        np.add.at(rows, (place[self._cut[self._part[by_flow]]], self._flow[by_flow]), -self._weight[by_flow])
+        return Cuts.dense_rows(rows, 1e-10 - np.array(self.needs)[broken])
+
+
+def _rows(problem: Crisp, place: Ints) -> tuple[dict[int, _Gate], list[tuple[Terms, float]]]:
+    """Each flow's gate, and the demands, as weights that add up to at least a need, in the user's units."""
+    matrix, starts = problem.matrix, problem.matrix.starts.tolist()
+    columns, values = place[matrix.column].tolist(), (matrix.value * problem.row_unit[matrix.row]).tolist()
+    is_flow = ~problem.integer[matrix.column] & (matrix.value > 0)
+    plain = ~matrix.rows_using(problem.lower < 0) & (problem.switch < 0)
+    others, rising = (np.bincount(matrix.row, each, len(plain)) for each in (~is_flow, matrix.value > 0))
+    gates: dict[int, _Gate] = {}
+    whole = dict(zip(columns, problem.integer[matrix.column].tolist(), strict=True))
+    for i in np.flatnonzero(plain & (others == 1) & (problem.limit == 0)).tolist():
+        terms = dict(zip(columns[starts[i] : starts[i + 1]], values[starts[i] : starts[i + 1]], strict=True))
+        if whole[counter := min(terms, key=terms.__getitem__)] and terms[counter] < 0:
+            size = -terms.pop(counter)
+            gate = _Gate(counter, {flow: value / size for flow, value in terms.items()})
+            gates |= {flow: gate for flow in terms if flow not in gates}
+    covering = (rising == 0) & (problem.limit < 0) | problem.equal & (rising == np.diff(starts)) & (problem.limit > 0)
+    return gates, [
+        (
+            {columns[k]: abs(values[k]) for k in range(starts[i], starts[i + 1])},
+            abs(problem.limit[i] * problem.row_unit[i]),
+        )
+        for i in np.flatnonzero(plain & covering & bool(gates)).tolist()
+    ]

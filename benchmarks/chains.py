@@ -25,6 +25,8 @@ def chain(
     rail: bool = False,
     subsidy: float = 0.0,
     fleet: bool = False,
+    truck: float = 0.0,
+    single: bool = False,
     products: int = 1,
     periods: int = 1,
 ) -> Model:
@@ -57,6 +59,8 @@ def chain(
                         capacity=capacity,
                         mode=mode,
                         subsidy=subsidy * (mode == "rail"),
+                        truck_size=truck,
+                        truck_cost=triangle(rng, 30 * far * rng.uniform(0.8, 1.2)) if truck else 0.0,
                     )
                 )
     room = round(2.4 * total / (depots if most_open is None else 1.5 * most_open))
@@ -76,7 +80,7 @@ def chain(
         )
         lanes += [Lane(f"P{p + 1}", f"D{d + 1}", triangle(rng, rng.uniform(5, 25)), None) for d in range(depots)]
     wanted = [
-        Customer(f"C{c + 1}", triangle(rng, round(demands[c, g, t])), f"G{g + 1}", f"Q{t + 1}")
+        Customer(f"C{c + 1}", triangle(rng, round(demands[c, g, t])), f"G{g + 1}", f"Q{t + 1}", single)
         for c, g, t in product(range(customers), range(products), range(periods))
     ]
     network = Network(places_of_stock, wanted, lanes)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fbl_excel.model.chain import Flow, Holding, Spot
+from fbl_excel.model.chain import Booking, Flow, Holding, Spot
 from fbl_excel.model.fuzzy import FuzzyRow, middle
 from fbl_excel.model.network import Depot, Network
 from fbl_excel.model.shapes import SIDES
@@ -15,7 +15,7 @@ from fbl_excel.report.page import BLUE, SMALL, Chart, Column, Content, Page, tid
 from fbl_excel.solver.result import Result
 from fbl_excel.wording import count, listing, number
 
-TITLES = ("Sites by period", "Inbound flows", "Deliveries", "Demand met")
+TITLES = ("Sites by period", "Inbound flows", "Deliveries", "Demand met", "Trucks")
 
 
 class Movements:
@@ -38,6 +38,14 @@ class Movements:
         self.holdings: dict[str, list[Holding]] = defaultdict(list)
         for holding in network.chain.holdings:
             self.holdings[holding.site.name].append(holding)
+
+    def booked(self) -> list[tuple[Booking, float, float]]:
+        """Each lane and period that has trucks, with their number and what they carry."""
+        return [
+            (booking, trucks, sum(self.plan[flow.name] for flow in booking.flows))
+            for booking in self.network.chain.bookings
+            if (trucks := self.plan.get(booking.name))
+        ]
 
     def stock(self, site: Depot, period: str | None = None) -> float:
         return sum(self.plan[h.stock] for h in self.holdings[site.name] if period in (None, h.period))
@@ -118,7 +126,9 @@ def network_pages(study: Study, result: Result) -> list[Page]:
     pages = [] if network.is_plain else [_sites_page(moves)]
     if any(lane.is_inbound for lane in network.lanes):
         pages.append(_flows_page(study, moves, inbound=True))
-    return [*pages, _flows_page(study, moves, inbound=False), _demand_page(moves, study.model.settings.lowest_level)]
+    pages.append(_flows_page(study, moves, inbound=False))
+    pages += [_trucks_page(study, moves)] if network.chain.bookings else []
+    return [*pages, _demand_page(moves, study.model.settings.lowest_level)]
 
 
 def _page(title: str, columns: Sequence[Column], sentence: str, moves: Movements) -> Page:
@@ -197,6 +207,7 @@ def _flows_page(study: Study, moves: Movements, inbound: bool) -> Page:
     )
     sentence = f"The shipper moves {how} into its sites." if inbound else f"The carrier delivers {how}."
     sentence += " Costs include subsidies and tolls." * bool(network.chain.prices and not inbound)
+    sentence += " Its trucks cost extra: see Trucks." * bool(network.chain.bookings and not inbound)
     page = _page(TITLES[2 - inbound], columns, sentence, moves)
     ours = FuzzyRow(flow.lane.shipper_cost or 0.0 for flow, _ in used).expected(level).tolist()
     theirs = FuzzyRow(flow.lane.carrier_cost or 0.0 for flow, _ in used).expected(level).tolist()
@@ -210,6 +221,35 @@ def _flows_page(study: Study, moves: Movements, inbound: bool) -> Page:
 
     rows = [row(*item, costs) for item, *costs in zip(used, ours, theirs, strict=True)]
     page.total(page.table(columns, rows), [first, *range(len(columns) - len(payers), len(columns))])
+    return page
+
+
+def trucks_sentence(moves: Movements) -> str:
+    booked = moves.booked()
+    if not booked:
+        return "The carrier books no trucks."
+    filled = sum(load for *_, load in booked) / sum(trucks * booking.lane.truck_size for booking, trucks, _ in booked)
+    return f"The carrier books {count(round(sum(trucks for _, trucks, _ in booked)), 'truck')}, {filled:.0%} full."
+
+
+def _trucks_page(study: Study, moves: Movements) -> Page:
+    network, booked = moves.network, moves.booked()
+    has_modes, has_periods = (
+        len({lane.mode for lane in network.lanes if not lane.is_inbound}) > 1,
+        len(network.periods) > 1,
+    )
+    booked.sort(key=lambda item: network.periods.index(item[0].period))
+    columns = [Column("From"), Column("To"), *[Column("Mode")] * has_modes, *[Column("Period")] * has_periods]
+    first = len(columns)
+    columns += [Column("Trucks", "amount"), *_amounts(network, "Truck size", "Carried"), Column("Full", "share")]
+    columns.append(Column(_in("Carrier's expected cost", study.units.currency), "cost"))
+    costs = FuzzyRow(booking.lane.truck_cost for booking, *_ in booked).expected(study.model.settings.lowest_level)
+    rows: list[list[Content]] = [
+        [lane.start, lane.end, *[lane.mode] * has_modes, *[period] * has_periods, *map(tidy, (trucks, lane.truck_size, load, load / (trucks * lane.truck_size), trucks * cost))]
+        for ((_, lane, period, _), trucks, load), cost in zip(booked, costs.tolist(), strict=True)
+    ]
+    page = _page(TITLES[4], columns, trucks_sentence(moves), moves)
+    page.total(page.table(columns, rows), [first, first + 2, first + 4])
     return page
 
 

@@ -15,7 +15,7 @@ from fbl_excel.report.page import Content
 Rows = list[list[Content]]
 # A cell of the matrix form: its sheet, its row's name ("" for the objective), and its column's header.
 Slot = tuple[str, str, str]
-VARIABLE_HEADERS = ["Name", "Decided by", "Min", "Max", "Type", "Unit", "Today", "Note"]
+VARIABLE_HEADERS = ["Name", "Decided by", "Min", "Max", "Type", "Unit", "Today", "Step", "Note"]
 MATRIX_TAIL = ["Relation", "Limit", "Constant", "Note"]
 CORNER = "From / To"
 # A sheet has 16,384 columns, and a few are needed for other things.
@@ -106,6 +106,7 @@ def model_draft(title: str, model: Model, named: Mapping[Slot, str] = {}) -> Dra
                 v.kind,
                 v.unit or None,
                 named.get(("Variables", v.name, "Today")) or v.today,
+                named.get(("Variables", v.name, "Step")) or v.step,
                 None,
             ]
         )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fbl_excel.report.page import Content
 from fbl_excel.starters.draft import CORNER, VARIABLE_HEADERS, Draft, Rows, matrix
 from fbl_excel.starters.templates import chain_tables, network_tables
+from fbl_excel.starters.whole_examples import lost_lanes, trucks
 
 # An empty cell.
 _: Content = None
@@ -27,9 +28,9 @@ def _with_columns(rows: Rows, headers: list[Content], cells: Mapping[str, Sequen
 
 def _variables(*rows: tuple[str, str, Content, Content], today: Sequence[float] = ()) -> tuple[list[str], Rows]:
     """From rows of name, owner, Max and unit. `today` is for the first few."""
-    table: Rows = [[name, owner, None, most, "continuous", unit, None, None] for name, owner, most, unit in rows]
+    table: Rows = [[name, owner, None, most, "continuous", unit, None, None, None] for name, owner, most, unit in rows]
     for row, value in zip(table, today, strict=False):
-        row[-2] = value
+        row[VARIABLE_HEADERS.index("Today")] = value
     return [row[0] for row in rows], [[*VARIABLE_HEADERS], *table]
 
 
@@ -406,5 +407,7 @@ EXAMPLES: dict[str, Callable[[], Draft]] = {
         what_if,
         rail_subsidy,
         tolls,
+        trucks,
+        lost_lanes,
     )
 }

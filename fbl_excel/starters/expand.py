@@ -77,6 +77,8 @@ def _slots(model: Model) -> Iterator[tuple[Slot, Entry]]:
         yield ("Variables", v.name, "Max"), min(v.upper, NO_LIMIT)
         if v.today is not None:
             yield ("Variables", v.name, "Today"), v.today
+        if v.step is not None:
+            yield ("Variables", v.name, "Step"), v.step
     for owner, player in model.players.items():
         yield (owner, "", "Constant"), player.constant
         yield from (((owner, "", header_of(term)), entry) for term, entry in player.objective.items())

@@ -55,6 +55,9 @@ HINTS = {
     ),
     "Subsidy up to": "Optional: the most that you would pay the carrier for each unit on this lane.",
     "Toll up to": "Optional: the most that you could charge the carrier for each unit on this lane.",
+    "Step": "Optional, for the leader: the decision is then a multiple of this, such as 10 or 0.5.",
+    "Truck size": "Optional: what one truck takes. The carrier then books whole trucks on this lane.",
+    "Truck cost": f"What the carrier pays for one truck. {ROUGH}",
     "Constant": "Optional, in the objective row only: a fixed amount to add.",
     **dict.fromkeys(
         [
@@ -70,7 +73,12 @@ HINTS = {
         ROUGH,
     ),
 }
-CHOICES = {"Type": "continuous,integer,binary", "Relation": "<=,>=,=,min,max", "Status": "open,closed"}
+CHOICES = {
+    "Type": "continuous,integer,binary",
+    "Relation": "<=,>=,=,min,max",
+    "Status": "open,closed",
+    "Single source": "yes,no",
+}
 SETTING_CHOICES = {
     "Method": "adaptive,classic",
     "Follower obeys leader constraints": "yes,no",

@@ -21,8 +21,13 @@ NETWORK_STEPS = [
     "2. On Lanes, list each route with its cost to you (the shipper) and to the carrier, for one unit. You stock the "
     "depots; the carrier then takes the lanes that are cheapest for itself.",
 ]
+WHOLE = (
+    "Whole trucks: add the columns Truck size and Truck cost to Lanes. One depot for a customer: add the column Single "
+    "source to its list, and type yes."
+)
 NETWORK_GROWTH = [
     "A depot, a customer or a lane: type in the next empty row.",
+    WHOLE,
     "Plants, products, periods and rules of your own: start from the supply chain template.",
 ]
 CHAIN_STEPS = [
@@ -35,6 +40,7 @@ CHAIN_GROWTH = [
     "A place, a product or a period: type in the next empty row or column, with the same spelling everywhere.",
     "A rule: on Leader or Follower, head a column with a decision or a pattern. For at most two depots, put 1 under "
     "Open *, then <= and 2. The Solution sheet lists the names of all decisions.",
+    WHOLE,
     "Your own lists and grids: paste them in. Totals, a row of units and columns of your own may stay.",
 ]
 SOLVE = "3. Press Solve on the ribbon, or run: fbl-excel in.xlsx out.xlsx. The result appears on new sheets."

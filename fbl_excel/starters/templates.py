@@ -66,7 +66,7 @@ def blank_model(leader: str = "2", followers: Sequence[str] = ("2",)) -> Draft:
     _refuse_repeats(sheets, _OTHER_SHEETS)
     if len(variables) > MOST_COLUMNS:
         raise InputError(f"a sheet has room for {MOST_COLUMNS:,} variables; use the network form for more")
-    rows: Rows = [[name, owner, None, None, "continuous", None, None, None] for name, owner in owners]
+    rows: Rows = [[name, owner, None, None, "continuous", None, None, None, None] for name, owner in owners]
     players = {sheet: matrix(variables, ["Objective", *[None] * len(variables), "min"]) for sheet in [LEADER, *sheets]}
     return Draft("A leader/follower model", {"Variables": [[*VARIABLE_HEADERS], *rows], **players})
 

@@ -34,6 +34,10 @@
                     screentip="A subsidy for rail" supertip="A shipper pays its carrier to go by rail, where that is worth it."/>
             <button id="fblTolls" label="Tolls" tag="tolls" onAction="FblOpenNamedExample"
                     screentip="Tolls" supertip="An operator sets tolls that a haulier can go round."/>
+            <button id="fblTrucks" label="Whole trucks" tag="trucks" onAction="FblOpenNamedExample"
+                    screentip="Whole trucks" supertip="A carrier that books whole trucks, and customers with a single source."/>
+            <button id="fblLostLanes" label="Lost lanes" tag="lost-lanes" onAction="FblOpenNamedExample"
+                    screentip="Lost lanes" supertip="Which of our lanes would hurt most to lose?"/>
             <button id="fblWhatIf" label="What if?" tag="what-if" onAction="FblOpenNamedExample"
                     screentip="What if?" supertip="Scenarios, and the price of caution."/>
             <button id="fblCarriers" label="Two carriers" tag="two-carriers" onAction="FblOpenNamedExample"

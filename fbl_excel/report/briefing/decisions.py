@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from fbl_excel.model.model import LEADER, Variable
 from fbl_excel.model.network import Depot
 from fbl_excel.report.briefing.brief import Brief, value_of
-from fbl_excel.report.network import Movements
+from fbl_excel.report.network import Movements, trucks_sentence
 from fbl_excel.report.page import SMALL, Column, Content, tidy
 from fbl_excel.wording import count, listing, number, quoted
 
@@ -100,6 +100,21 @@ def _add_sites(brief: Brief) -> None:
     brief.table(columns, rows)
     _say_rest(brief, len(shown), len(network.depots), "site", "unused")
     _say_movements(brief, moves)
+    if network.is_whole:
+        single = len({source.customer for source in network.chain.sources})
+        sentences = [trucks_sentence(moves)] if network.chain.bookings else []
+        sentences += [
+            f"{count(single, 'customer')} {'is' if single == 1 else 'are each'} served from one site."
+        ] * bool(single)
+        brief.page.say(
+            " ".join(
+                [
+                    *sentences,
+                    "Keep to these amounts: with a little more or less, the carrier may serve a customer "
+                    "quite differently.",
+                ]
+            )
+        )
 
 
 def _action(brief: Brief, site: Depot, stock: float) -> str:

@@ -1,0 +1,98 @@
+"""Seeded models whose follower decides in whole numbers."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from benchmarks.chains import chain
+from fbl_excel.arrays import Floats
+from fbl_excel.model.model import Constraint, Model, Player, Variable
+from fbl_excel.model.settings import Settings
+
+TEXTBOOK = Settings(follower_obeys=False)
+
+
+def _terms(variables: Sequence[Variable], values: Floats) -> dict[str, float]:
+    return {v.name: value for v, value in zip(variables, values.tolist(), strict=True) if value}
+
+
+def _rows(variables: Sequence[Variable], matrix: Floats, limits: Floats) -> list[Constraint]:
+    return [Constraint(f"r{i}", _terms(variables, row), "<=", float(limits[i])) for i, row in enumerate(matrix)]
+
+
+def packing(leaders: int, followers: int, seed: int, lowest: int = 0) -> Model:
+    """All whole, with twenty rows of the follower's, like DeNegre's (2011). `lowest` below 0 mixes their signs."""
+    rng = np.random.default_rng(seed)
+    variables = [Variable(f"x{j}", "Leader", upper=1500 if lowest >= 0 else 6, kind="integer") for j in range(leaders)]
+    own = [Variable(f"y{j}", "Follower", upper=1500 if lowest >= 0 else 6, kind="integer") for j in range(followers)]
+    variables += own
+    matrix = rng.integers(lowest, 51, (20, len(variables))) * (rng.random((20, len(variables))) < 0.72) * 1.0
+    rows = _rows(variables, matrix, rng.integers(100, 800, 20) * 1.0)
+    leader = Player("min", _terms(variables, rng.integers(-50, 51, len(variables)) * 1.0))
+    follower = Player("min", _terms(own, rng.integers(-50, 51, followers) * 1.0), rows)
+    return Model(variables, leader, {"Follower": follower}, TEXTBOOK)
+
+
+def mixed(size: int, seed: int) -> Model:
+    """Half of the follower's variables are continuous, and both players have rows, like Xu and Wang's (2014)."""
+    rng, height = np.random.default_rng(seed), round(0.4 * size)
+    variables = [Variable(f"x{j}", "Leader", upper=10, kind="integer") for j in range(size)]
+    own = [Variable(f"y{j}", "Follower", kind="integer" if rng.random() < 0.5 else "continuous") for j in range(size)]
+    variables += own
+
+    def player(priced: list[Variable], least: int) -> Player:
+        rows = _rows(
+            variables, rng.integers(0, 11, (height, 2 * size)) * 1.0, rng.integers(least, least + 101, height) * 1.0
+        )
+        return Player("min", _terms(priced, rng.integers(-50, 51, len(priced)) * 1.0), rows)
+
+    return Model(variables, player(variables, 30), {"Follower": player(own, 10)}, TEXTBOOK)
+
+
+def _interdicted(items: list[Variable], follower: Player, costs: Floats, budget: float) -> Model:
+    blocks = [Variable(f"Block {item.name}", "Leader", kind="binary") for item in items]
+    rows = [Constraint(b.name, {b.name: 1, item.name: 1}, "<=", 1) for b, item in zip(blocks, items, strict=True)]
+    spending = Constraint("Budget", _terms(blocks, costs), "<=", budget)
+    leader = Player("min" if follower.sense == "max" else "max", follower.objective, [spending])
+    follower = Player(follower.sense, follower.objective, [*follower.constraints, *rows])
+    return Model([*blocks, *items], leader, {"Follower": follower}, TEXTBOOK)
+
+
+def knapsack(size: int, seed: int) -> Model:
+    """The leader blocks items, to leave the follower the least."""
+    worth, weight, costs = np.random.default_rng(seed).integers(1, 1001, (3, size)) * 1.0
+    items = [Variable(f"Item {j}", "Follower", kind="binary") for j in range(size)]
+    follower = Player("max", _terms(items, worth), _rows(items, weight[None], weight.sum()[None] // 2))
+    return _interdicted(items, follower, costs, costs.sum() // 2)
+
+
+def assignment(size: int, seed: int) -> Model:
+    """The leader blocks pairings. The follower must still pair everyone, so it cannot just drop one."""
+    rng, each = np.random.default_rng(seed), range(size)
+    pairs = {(i, j): Variable(f"{i} to {j}", "Follower", kind="binary") for i, j in product(each, each)}
+    rows = [Constraint(f"From {i}", {pairs[i, j].name: 1 for j in each}, "=", 1) for i in each]
+    rows += [Constraint(f"To {j}", {pairs[i, j].name: 1 for i in each}, "=", 1) for j in each]
+    items = list(pairs.values())
+    follower = Player("min", _terms(items, rng.integers(1, 21, len(items)) * 1.0), rows)
+    return _interdicted(items, follower, rng.integers(1, 21, len(items)) * 1.0, 5.0 * size)
+
+
+WHOLES: dict[str, Callable[[int], Model]] = {
+    "packing 5+10": partial(packing, 5, 10),
+    "packing 10+10": partial(packing, 10, 10),
+    "signs 6+6": partial(packing, 6, 6, lowest=-20),
+    "mixed 60": partial(mixed, 60),
+    "knapsack 20": partial(knapsack, 20),
+    "assignment 6": partial(assignment, 6),
+    "trucks 2x5": partial(chain, 2, 5, truck=50),
+    "trucks 3x6": partial(chain, 3, 6, truck=50),
+    "single 3x8": partial(chain, 3, 8, single=True),
+    "single 4x8, opening": partial(chain, 4, 8, single=True, products=2, most_open=4),
+    "single 4x14": partial(chain, 4, 14, single=True),
+}
+LARGE_WHOLES: dict[str, Callable[[int], Model]] = {
+    "single 10x100": partial(chain, 10, 100, single=True),
+    "trucks 5x20": partial(chain, 5, 20, truck=50),
+}

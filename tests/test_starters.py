@@ -23,8 +23,12 @@ def test_shipped_files_are_not_stale():
 def test_each_solves_and_its_output_solves_to_the_same(tmp_path, path):
     first = solve_workbook(path, tmp_path / "1.xlsx")
     second = solve_workbook(tmp_path / "1.xlsx", tmp_path / "2.xlsx")
-    # The curved example is about a row that is rough on both sides, and the best prices always leave a tie.
-    assert (first.status, len(first.warnings)) == ("optimal", path.stem in ("curved", "rail-subsidy", "tolls"))
+    # The curved example is about a row that is rough on both sides, the best prices always leave a tie, and
+    # trucks bring steps.
+    assert (first.status, len(first.warnings)) == (
+        "optimal",
+        path.stem in ("curved", "rail-subsidy", "tolls", "trucks"),
+    )
     assert (second.variables, second.leader) == (first.variables, first.leader)
     for book in (path, tmp_path / "1.xlsx", tmp_path / "2.xlsx"):
         assert_sound(book)
@@ -42,6 +46,11 @@ def test_the_examples_show_what_they_claim():
     results = {path.stem: solve(read_model(path)) for path in EXAMPLES}
     assert (results["textbook"].variables, results["textbook"].leader.expected) == ({"x": 4, "y": 4}, -12)
     assert results["curved"]._detail.log.rounds[1].distance > 0.01
+    assert results["trucks"].variables["Stock Derby"] == 78 - 1
+    assert results["trucks"].variables["Serve Manchester from Leeds"] == 1
+    assert results["trucks"].likely.variables["Serve Manchester from Derby"] == 1
+    lost = {name for name, value in results["lost-lanes"].variables.items() if value and name.startswith("Lose")}
+    assert lost == {"Lose Leeds to Manchester", "Lose Luton to London"}
     for name in ("supplier-distributor", "depots-carrier"):
         assert abs(results[name]._detail.meaning.central / results[name].leader.expected - 1) > 0.05
 

@@ -245,7 +245,13 @@ def _trucks_page(study: Study, moves: Movements) -> Page:
     columns.append(Column(_in("Carrier's expected cost", study.units.currency), "cost"))
     costs = FuzzyRow(booking.lane.truck_cost for booking, *_ in booked).expected(study.model.settings.lowest_level)
     rows: list[list[Content]] = [
-        [lane.start, lane.end, *[lane.mode] * has_modes, *[period] * has_periods, *map(tidy, (trucks, lane.truck_size, load, load / (trucks * lane.truck_size), trucks * cost))]
+        [
+            lane.start,
+            lane.end,
+            *[lane.mode] * has_modes,
+            *[period] * has_periods,
+            *map(tidy, (trucks, lane.truck_size, load, load / (trucks * lane.truck_size), trucks * cost)),
+        ]
         for ((_, lane, period, _), trucks, load), cost in zip(booked, costs.tolist(), strict=True)
     ]
     page = _page(TITLES[4], columns, trucks_sentence(moves), moves)

@@ -6,24 +6,23 @@ from fbl_excel.starters.draft import VARIABLE_HEADERS, Draft, Rows, matrix
 
 def trucks() -> Draft:
     depots: Rows = [
-        ["Leeds", 200, "4; 4.5; 5.5", 130],
-        ["Derby", 180, "3.5; 4; 5", 110],
-        ["Luton", 160, "6; 7; 8.5", 120],
+        ["Leeds", 200, "4; 4.5; 5.5", 100],
+        ["Derby", 180, "3.5; 4; 5", 120],
+        ["Luton", 160, "6; 7; 8.5", 140],
     ]
     customers: Rows = [
         ["Newcastle", "38; 44; 50", None],
-        ["Manchester", "56; 64; 75", "yes"],
-        ["Birmingham", "50; 58; 66", None],
+        ["Manchester", "58; 66; 78", "yes"],
+        ["Birmingham", "60; 68; 78", None],
         ["Norwich", "24; 28; 34", "yes"],
         ["London", "80; 90; 104", "yes"],
     ]
     # Pounds: to the shipper for a pallet, and to the carrier for a truck.
     rates = {
-        "Leeds": {"Newcastle": (18, 330), "Manchester": (15, 260), "Birmingham": (31, 400), "Norwich": (46, 640)},
-        "Derby": {"Newcastle": (39, 560), "Manchester": (24, 210), "Birmingham": (14, 190),
-                  "Norwich": (41, 470), "London": (36, 450)},
+        "Leeds": {"Newcastle": (18, 330), "Manchester": (15, 260), "Birmingham": (23, 270), "Norwich": (46, 640)},
+        "Derby": {"Newcastle": (39, 560), "Manchester": (24, 190), "Birmingham": (14, 230), "London": (36, 450)},
         "Luton": {"Birmingham": (27, 310), "Norwich": (25, 500), "London": (13, 200)},
-    }  # fmt: skip
+    }
     lanes: Rows = [
         [depot, town, f"{ours - 1}; {ours}; {ours + 2}", 1.5, 26, f"{theirs - 20}; {theirs}; {theirs + 40}"]
         for depot, row in rates.items()
@@ -42,8 +41,9 @@ def trucks() -> Draft:
     }
     about = [
         "A shipper stocks three depots. Its carrier books whole trucks of 26 pallets, and three of the five customers "
-        "accept deliveries from one depot only. The carrier would serve Manchester and Norwich from Derby, which is "
-        "dear for the shipper, so the plan leaves Derby too little stock for that. The figures are made up."
+        "accept deliveries from one depot only. The carrier would serve Manchester from Derby, which is dear for the "
+        "shipper, so the plan leaves Derby one pallet short of Manchester's highest demand. On a usual day that is no "
+        "obstacle, and the Briefing shows what it then costs. The figures are made up."
     ]
     return Draft("Whole trucks and single sources", tables, about)
 
@@ -60,7 +60,7 @@ def lost_lanes() -> Draft:
     ways = {f"{depot} to {town}": (depot, town, *figures) for (depot, town), figures in lanes.items()}
     rows: Rows = [[f"Lose {way}", "Leader", None, None, "binary", None] for way in ways]
     rows += [[way, "Follower", None, None, "integer", "trucks"] for way in ways]
-    rows += [[f"Courier to {town}", "Follower", None, None, "continuous", "pallets"] for town in demands]
+    rows += [[f"Courier to {town}", "Follower", None, 130, "continuous", "pallets"] for town in demands]
     names = [str(row[0]) for row in rows]
 
     def line(name: str, terms: dict[str, Content], *tail: Content) -> list[Content]:

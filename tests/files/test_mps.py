@@ -84,7 +84,6 @@ def test_ranges_bounds_and_senses(tmp_path):
         (MPS.replace("x  d 3", "x  e 3"), BY_NAME, 'line 13: "e" is not a row'),
         (MPS.replace("x  d 3", "x  d nan"), BY_NAME, "not a finite number"),
         (MPS.replace("ENDATA", ""), BY_NAME, "cut short"),
-        (MPS.replace("UP bnd x", "UI bnd y"), BY_NAME, "--relax-integrality"),
     ],
 )
 def test_refusals(tmp_path, cli, mps, aux, words):
@@ -98,6 +97,10 @@ def test_integrality_is_relaxed_on_request(tmp_path, cli):
     result = cli(path, tmp_path / "out.xlsx", "--relax-integrality", "--json", "-").json
     assert result["variables"]["y"] == 2.8
     assert "relaxed" in result["warnings"][0]
+    whole = cli(path, tmp_path / "out.xlsx", "--json", "-").json
+    assert (whole["status"], whole["variables"]["y"] % 1) == ("optimal", 0)
+    refused = cli(path, tmp_path / "out.xlsx", "--method", "classic")
+    assert (refused.code, "--method: the classic method cannot" in refused.err) == (2, True)
 
 
 @pytest.mark.parametrize("dialect", [[], ["--aux-by-index"]])

@@ -59,11 +59,11 @@ def test_a_function_must_give_nested_finite_cuts(cut):
 
 
 def test_a_model_lists_all_its_faults():
-    variables = [Variable("x", "Leader", lower=-1), Variable("x", "Nobody"), Variable("y", "F", kind="integer")]
+    variables = [Variable("x", "Leader", lower=-1), Variable("x", "Nobody"), Variable("y", "F", step=2)]
     follower = Player("min", {"z": 1}, [Constraint("c", {"x": (1, 2, 3)}, "<=", 1)])
     with pytest.raises(InputError) as refused:
         Model(variables, Player("min", {}), {"F": follower})
-    for words in ("2 variables are named", "Nobody", "integer or binary", '"z" is not a variable', "negative"):
+    for words in ("2 variables are named", "Nobody", "have a Step", '"z" is not a variable', "negative"):
         assert words in str(refused.value)
 
 

@@ -124,6 +124,9 @@ def in_other_units(model, seed, orders=6):
         return replace(old, objective=terms(old.objective, by), constraints=rows, constant=times(old.constant, by))
 
     money = factor()
-    variables = [replace(v, lower=v.lower / unit[v.name], upper=v.upper / unit[v.name]) for v in model.variables]
+    variables = [
+        replace(v, lower=v.lower / unit[v.name], upper=v.upper / unit[v.name], step=v.step and v.step / unit[v.name])
+        for v in model.variables
+    ]
     followers = {name: player(old, factor()) for name, old in model.followers.items()}
     return Model(variables, player(model.leader, money), followers, model.settings), money

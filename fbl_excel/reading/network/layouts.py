@@ -57,7 +57,7 @@ LANES = Layout(
         "Capacity": "cap,lane capacity",
         "Subsidy up to": "max subsidy,maximum subsidy,subsidy limit",
         "Toll up to": "max toll,maximum toll,toll limit",
-        "Truck size": "truck capacity",
+        "Truck size": "",
         "Truck cost": "",
     },
     ["From", "To", "Shipper cost", "Carrier cost"],

@@ -13,10 +13,11 @@ from fbl_excel.model.network import CARRIER
 from fbl_excel.reading.cells import Value
 from fbl_excel.reading.findings import Cell, Findings
 from fbl_excel.reading.matrix.player_sheet import MATRIX
-from fbl_excel.reading.names import Names, key
+from fbl_excel.reading.names import Names, key, text_of
 from fbl_excel.reading.network.grids import SIDE, demand_grid, rate_grid
 from fbl_excel.reading.network.layouts import COSTS, CUSTOMERS, LANES, SITES, TRUCKS, grid_sheets, list_sheet, needing
 from fbl_excel.reading.sheets import Sheets
+from fbl_excel.reading.tables.columns import is_misspelling, list_own
 from fbl_excel.reading.tables.finding import HEADER_DEPTH, find_table
 from fbl_excel.reading.tables.headings import Heading, Layout
 from fbl_excel.reading.tables.table import Table
@@ -75,13 +76,21 @@ class NetworkTables:
         return table if table and (table.rows or not has_grid) else None
 
     def _griddable(self) -> list[str]:
-        """A sheet called Truck cost alone is the planner's own, and so is one called Truck size."""
+        """Trucks need a size and a cost. A sheet with only one of them is the planner's own, and so is a column with
+        a longer header, such as "Truck cost per km".
+        """
         headers = [*LANES.rough, *LANES.exact]
         lacking = [
             h for h in TRUCKS if not (self.lanes and h in self.lanes.columns) and not grid_sheets(self._sheets, h)
         ]
         for name, _ in (found for header in TRUCKS if lacking for found in grid_sheets(self._sheets, header)):
             self._pass_over(name, f"trucks need a {quoted(lacking[0])} too")
+        for header in (header for header in TRUCKS if lacking and self.lanes and header in self.lanes.columns):
+            assert self.lanes
+            cell = self.lanes.header_cell(header)
+            cell = cell._replace(value=self.lanes.source.rows[cell.row].get(cell.column))
+            if not is_misspelling(text_of(cell.value), header):
+                list_own(self.lanes, [cell], self.lanes.parts.pop(self.lanes.columns.pop(header), []), self._findings)
         return [header for header in headers if not (lacking and header in TRUCKS)]
 
     def _is_place(self, table: Table, row: int) -> bool:

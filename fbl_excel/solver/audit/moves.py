@@ -12,6 +12,7 @@ from fbl_excel.solver.audit.constraints import Rule
 from fbl_excel.solver.audit.whole_moves import WholeMoves
 
 MOST_ROUNDS = 60
+HELD_WEIGHT = 30.0
 
 
 class Move(NamedTuple):
@@ -39,6 +40,7 @@ class Moves:
         self._down, self._up = (bounds[0] - plan)[own], (bounds[1] - plan)[own]
         self._down = np.where(self._integer, np.ceil(self._down - 1e-9), self._down)
         self._up = np.where(self._integer, np.floor(self._up + 1e-9), self._up)
+        self._held: Floats = np.zeros(len(plan))
         self._rules = [rule for rule in rules if own[rule.columns].any()]
         self._blocks: list[tuple[Ints, Floats, Floats, bool]] = []
         for rule in self._rules:
@@ -50,6 +52,7 @@ class Moves:
 
     def hold(self, cost: Floats) -> None:
         """From now on, allow only moves that do not raise this cost."""
+        self._held = cost * self._own * self._integer.any()
         dust = 1e-13 * np.abs(cost * self._plan)[self._own].sum(keepdims=True) * self._integer.any()
         self._blocks.append((np.arange(len(self._down)), cost[self._own][None], dust, False))
 
@@ -103,6 +106,9 @@ class Moves:
             np.minimum.at(row_size, row, np.maximum(1e3 * np.abs(value), 1e-12 * row_size[row]))
         row_size[row_size == 0] = 1.0
         costs = own_cost * unit
+        if (held := self._held[self._own] * unit).any():
+            # The held cost is the same for all moves that are left, and it steers HiGHS to a far shorter proof.
+            costs = costs + held * HELD_WEIGHT * np.abs(costs).sum() / np.abs(held).sum()
         cost_size = max(min(_middle(costs), 1e3 * np.abs(costs[costs != 0]).min()), 1e-13 * np.abs(costs).max())
         highs: Any = highspy.Highs()
         starts, lower = row.searchsorted(np.arange(len(room))), np.where(equal, 0.0, -np.inf)
@@ -153,7 +159,7 @@ class Moves:
             of_row = np.bincount(rows, weight * (logs - of_column[columns])) / in_row
             of_column = np.bincount(columns, weight * (logs - of_row[rows]), count) / in_column
         unit = np.exp(-of_column)
-        sizes = self._plan[self._own] / unit
+        sizes = np.maximum(np.abs(self._plan[self._own]), self._integer) / unit
         if not sizes.any():
             sizes = np.concatenate([room / np.exp(of_row[:-1]), self._down / unit, self._up / unit])
         return unit * _middle(sizes[np.isfinite(sizes)])

@@ -129,13 +129,20 @@ def eased(model: Model, changes: Iterable[tuple[Limit, float]]) -> Model:
             else:
                 rows[id(row)] = replace(row, limit=_shifted(row.limit, amount if row.relation == "<=" else -amount))
     variables = [
-        replace(v, lower=v.lower - bounds.get(("Min", v.name), 0), upper=v.upper + bounds.get(("Max", v.name), 0))
+        replace(
+            v, lower=_lowered(v.lower, bounds.get(("Min", v.name), 0)), upper=v.upper + bounds.get(("Max", v.name), 0)
+        )
         if ("Min", v.name) in bounds or ("Max", v.name) in bounds
         else v
         for v in model.variables
     ]
     players = {o: replace(p, constraints=[rows.get(id(c), c) for c in p.constraints]) for o, p in model.players.items()}
     return replace(model, variables=variables, leader=players.pop(LEADER), followers=players)
+
+
+def _lowered(lower: float, amount: float) -> float:
+    """A variable that cannot be negative stays so."""
+    return max(lower - amount, 0.0) if lower >= 0 else lower - amount
 
 
 def _shifted(entry: Entry, amount: float) -> Entry:

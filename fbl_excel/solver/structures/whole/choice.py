@@ -18,9 +18,9 @@ MOST_CLAUSES = 12
 WIDE = 20
 # A subtree is taken to shrink with this power of the gap that is left.
 POWER = 4
-import os
-
-CP, YP, CE = (float(os.environ.get(k, d)) for k, d in (("CP", 0.25), ("YP", 2), ("CE", 1)))
+# What else weighs on the choice. A split on a follower's variable repeats the search of the leader's decisions in each
+# half, one on a quantity mostly moves the fraction elsewhere, and a clause is dearer with each condition.
+FOLLOWER_WEIGHT, QUANTITY_WEIGHT, CONDITION_WEIGHT = 2.0, 3.0, 0.25
 
 
 class Split(NamedTuple):
@@ -46,8 +46,10 @@ class Choice:
         self._sums = sums[measures.grain[sums] == 1]
         spans = game.root.tops[: 2 * measures.width].reshape(-1, 2).sum(axis=1)
         self._wide = (problem.owner == 0) & (spans > WIDE)
-        # A split on a follower's variable repeats the search of the leader's decisions in each half.
-        self._weight = np.append(np.where(problem.owner > 0, YP, 1.0), np.ones(measures.fixed - measures.width))
+        self._weight = np.ones(measures.fixed)
+        self._weight[: measures.width] = np.select(
+            [problem.owner > 0, self._wide], [FOLLOWER_WEIGHT, QUANTITY_WEIGHT], 1.0
+        )
 
     def learn(self, side: int, gain: float) -> None:
         """What a condition added beyond its known rise."""
@@ -84,7 +86,7 @@ class Choice:
         guess = rise + self._gains.means[np.minimum(side, self._other)]
         scale = gap if gap < math.inf else 10 * guess[possible].mean() + 1e-9
         sizes = np.bincount(clause, possible * np.maximum(1 - guess / scale, 0.05) ** POWER)
-        chosen = int((sizes * np.append(CP * counts[:count] ** CE, self._weight[fractions])).argmin())
+        chosen = int((sizes * np.append(CONDITION_WEIGHT * counts[:count], self._weight[fractions])).argmin())
         picked = (possible & (clause == chosen)).nonzero()[0]
         picked = picked[guess[picked].argsort(kind="stable")]
         floor = np.minimum.reduceat(rise, clause.searchsorted(np.arange(len(counts)))).max()

@@ -70,7 +70,7 @@ class Loads:
                 whole, over = divmod(sizes.get(key, 0.0), size)
                 self._flows += [(len(self._parts), flow, weight / rest) for flow, weight in part.items()]
                 counter = gates[next(iter(part))].counter if key else -1
-                self._parts.append((len(self.needs), counter, whole + min(over / rest + 1e-12, 1.0)))
+                self._parts.append((len(self.needs), counter, whole + min(over / rest, 1.0)))
             self.needs.append(full + 1)
 
     def separate(self, plan: Floats) -> Cuts:
@@ -88,7 +88,7 @@ class Loads:
         rows, place = np.zeros((int(broken.sum()), self._width)), broken.cumsum() - 1
         np.add.at(rows, (place[self._cut[by_count]], self._counter[by_count]), -self._loads[by_count])
         np.add.at(rows, (place[self._cut[self._part[by_flow]]], self._flow[by_flow]), -self._weight[by_flow])
-        return Cuts.dense_rows(rows, 1e-10 - np.array(self.needs)[broken])
+        return Cuts.dense_rows(rows, -np.array(self.needs)[broken])
 
 
 def _rows(problem: Crisp, place: Ints) -> tuple[dict[int, _Gate], list[tuple[Terms, float]]]:

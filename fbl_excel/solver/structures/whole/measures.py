@@ -30,7 +30,7 @@ def divisor(values: Floats) -> float:
             found, size = size, abs(math.remainder(found, size))
         if found < FINEST * largest:
             return 0.0
-    found = largest / round(largest / found) if found else 0.0
+        found = largest / round(largest / found)
     return found if found and np.abs(sizes - (sizes / found).round() * found).max() <= 1e-12 * largest else 0.0
 
 

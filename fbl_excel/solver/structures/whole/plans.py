@@ -1,12 +1,13 @@
 """From an LP's point to the followers' replies, and from those to clauses and plans."""
 
 import math
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fbl_excel.arrays import Floats
-from fbl_excel.solver.lp.mip import ANY_NODES, SHORT, Mip, Solved
+from fbl_excel.solver.lp.mip import SHORT, Mip, Solved
 from fbl_excel.solver.lp.warm import TINY, Outcome
 from fbl_excel.solver.search.node import Node
 from fbl_excel.solver.structures.whole.clauses import NEVER
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 # The work that may go into replies that no node depends on, for each node: at whole decisions, and at others.
 RATES = {True: 3.0, False: 1.0}
 HEAD_START = 50
+# With more whole numbers than this, HiGHS may take seconds for a reply, and is asked only where a node needs it.
+SMALL = 100
+PAID_WEIGHT = 10.0
+SCOUTS = (None, 0.0, 1.0, 3.0)
 
 
 class Plans:
@@ -28,7 +33,21 @@ class Plans:
         problem = tree.game.problem
         self._mip = Mip(tree.game.measures.matrix, problem.cost, problem.integer, tree.clock)
         self._replied = np.flatnonzero(problem.integer & (problem.owner > 0))
+        self._is_small = len(self._replied) <= SMALL
         self._switched = np.flatnonzero(problem.switch >= 0)
+
+    def best_reply(self, limits: Limits, replies: list[Reply], start: Floats, nodes: int) -> Solved:
+        """With the decisions fixed: of the replies as good as these, the one that suits the leader best.
+
+        The followers' costs are the same for all of them, and adding those steers HiGHS to a far shorter proof.
+        """
+        cost, paid, start = self._mip.cost, np.zeros(len(start)), start.copy()
+        for follower, reply in zip(self._game.followers, replies, strict=True):
+            start[follower.columns], paid[follower.columns] = reply.values, follower.cost
+        self._mip.set_cost(cost + paid * PAID_WEIGHT * np.abs(cost * (paid != 0)).sum() / max(np.abs(paid).sum(), TINY))
+        found = self.best_within(self.matching(limits, replies), start, nodes)
+        self._mip.set_cost(cost)
+        return found
 
     def ignore_cost(self) -> None:
         self._mip.set_cost(0 * self._mip.cost)
@@ -51,7 +70,7 @@ class Plans:
         rooms, is_exact = game.rooms(plan)
         if rate > RATES[is_exact] or all(f.known(room) for f, room in zip(game.followers, rooms, strict=True)):
             return False
-        self.ask(node, plan, 2 * SHORT)
+        self.ask(node, plan, 2 * SHORT if self._is_small else SHORT)
         return True
 
     def ask(self, node: Node, plan: Floats, nodes: int) -> list[Reply]:
@@ -74,6 +93,26 @@ class Plans:
         if all(reply.outcome is Outcome.OPTIMAL for reply in replies):
             self._complete(node, answered, rooms, replies)
         return replies
+
+    def scout(self, node: Node) -> None:
+        """While there is no plan, try the decisions that suit the followers best, and some that leave them little room."""
+        tree, game, cost = self._tree, self._game, self._mip.cost
+        for jolt in SCOUTS if len(game.linking) else ():
+            if tree.incumbents:
+                break
+            aim = game.problem.reply_cost.copy()
+            if jolt is not None:
+                taken = np.sum([follower.link.sum(axis=0) for follower in game.followers], axis=0)
+                aim = np.bincount(game.linking, -taken * (1 + jolt * self._rng.normal(size=len(taken))), len(aim)) * 1.0
+            self._mip.set_cost(aim)
+            point = self.best_within(game.root, None, 2 * SHORT).point
+            self._mip.set_cost(cost)
+            if point is not None:
+                self.ask(node, point, 4 * SHORT)
+
+    @cached_property
+    def _rng(self) -> "np.random.Generator":
+        return np.random.default_rng(0)
 
     def are_best(self, plan: Floats, replies: list[Reply]) -> bool:
         """Whether the plan's own values are as good as these replies, proven or not."""
@@ -101,18 +140,19 @@ class Plans:
         ) is not None:
             tree.offer(point, node)
 
-    def keeping(self, plan: Floats) -> Limits:
-        """The root's limits, with the followers' whole numbers fixed at the plan's, and each switch too."""
+    def keeping(self, plan: Floats, wholly: bool = False) -> Limits:
+        """The root's limits, with the followers' whole numbers fixed at the plan's, and each switch too.
+
+        `wholly` also fixes the continuous variables of those followers.
+        """
         problem, width, rows = self._game.problem, self._game.measures.width, self._switched
-        plan, switches = plan.round(), problem.switch[rows]
-        kept = np.append(self._replied, switches)
+        plan, switches = np.where(problem.integer, plan.round(), plan), problem.switch[rows]
+        kept = np.concatenate([self._replied, switches, *(f.columns for f in self._game.followers if wholly)])
         limits = self._game.root.at_most(both_sides(kept), sides(plan[kept]))
         rows = rows[plan[switches] == 0]
         return limits.at_most(2 * (width + rows), problem.limit[rows])
 
-    def best_within(
-        self, limits: Limits, start: Floats | None, nodes: int = ANY_NODES, cutoff: float = math.inf
-    ) -> Solved:
+    def best_within(self, limits: Limits, start: Floats | None, nodes: int, cutoff: float = math.inf) -> Solved:
         """The leader's best point within the fixed limits, with no regard to what followers want."""
         if (found := self._game.narrowing.of(limits.tops)) is None:
             return Solved(Outcome.INFEASIBLE)

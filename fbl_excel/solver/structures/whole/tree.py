@@ -26,7 +26,7 @@ from fbl_excel.solver.structures.whole.plans import Plans
 from fbl_excel.solver.structures.whole.presolve import reduced
 from fbl_excel.solver.structures.whole.rays import Rays
 from fbl_excel.solver.structures.whole.relaxation import Relaxation
-from fbl_excel.solver.structures.whole.shadow import shadow_plans
+from fbl_excel.solver.structures.whole.shadow import Shadows
 
 # A reply is proven in searches of growing size, as a better one mostly turns up early and makes the proof needless.
 PROOFS = (4 * SHORT, 10_000, ANY_NODES)
@@ -50,7 +50,8 @@ class WholeTree(Tree):
         self._lp = Relaxation(problem, self.game.measures, clock)
         self._choice = Choice(self.game, self._lp)
         self._grain = 0.0 if problem.cost[~problem.integer].any() else divisor(problem.cost)
-        self._has_shadowed = not len(self.game.linking)
+        self._shadows = Shadows(self)
+        self._shadow_at: float = SHADOW_NODES * (sum(len(f.columns) for f in self.game.followers) < SHADOW_VARIABLES)
 
     def begin(self, root: Node) -> None:
         root.notes = {self: self.tightened(self.game.root, root.tight)}
@@ -92,8 +93,10 @@ class WholeTree(Tree):
         guesses = 1 if node.path else ROOT_GUESSES
         while found := self._relax(node):
             plan, implied, value = found
-            if self.nodes >= SHADOW_NODES or len(plan) - len(self.game.linking) >= SHADOW_VARIABLES:
-                self._shadow(node)
+            if self.nodes >= self._shadow_at:
+                (self._shadows.search if self._shadow_at else self._shadows.exhaust)(node)
+                self.plans.scout(node)
+                self._shadow_at = 1.5 * self.nodes + SHADOW_NODES
             is_whole, clauses, values = (
                 self.game.fractions(plan).max() < 1e-6,
                 self.game.clauses,
@@ -155,11 +158,6 @@ class WholeTree(Tree):
                 return plan, narrowed[1], value
         return None
 
-    def _shadow(self, node: Node) -> None:
-        if not self._has_shadowed:
-            self._has_shadowed = True
-            shadow_plans(self, node)
-
     def _free(self, node: Node) -> Ints:
         tops, linking = node.notes[self].tops, self.game.linking
         return linking[tops[2 * linking] + tops[2 * linking + 1] > 0]
@@ -175,7 +173,8 @@ class WholeTree(Tree):
                 return True
             if all(reply.outcome is not Outcome.CUT_OFF for reply in replies):
                 break
-            self._shadow(node)
+            self._shadows.exhaust(node)
+            plans.scout(node)
             if node.bound > self._frontier.next_bound:
                 # A long proof is worth making only for the best point that is left.
                 self._frontier.defer(node)
@@ -201,20 +200,19 @@ class WholeTree(Tree):
         return False
 
     def _settle(self, node: Node, plan: Floats) -> bool:
-        """With the decisions fixed, what is left is the followers' problems and one of the leader's."""
+        """With the decisions fixed, what is left is the followers' problems and one of the leader's. False if
+        that is not so, or would take too long for one node."""
         if self.pairs.count or self.problem.room.any() or len(self._free(node)):
             return False
-        replies = self.plans.ask(node, plan, ANY_NODES)
+        nodes = PROOFS[0] if node.path else ANY_NODES
+        replies = self.plans.ask(node, plan, nodes)
         outcome = next((r.outcome for r in replies if r.outcome is not Outcome.OPTIMAL), Outcome.OPTIMAL)
         if outcome is Outcome.OPTIMAL and node.bound < self.enough:
-            start = plan.copy()
-            for follower, reply in zip(self.game.followers, replies, strict=True):
-                start[follower.columns] = reply.values
-            outcome, point = self.plans.best_within(
-                self.plans.matching(node.notes[self], replies), start, cutoff=self.cutoff
-            )
+            outcome, point = self.plans.best_reply(node.notes[self], replies, plan, nodes)
             if point is not None:
                 self.offer(point, node)
+        if outcome is Outcome.CUT_OFF:
+            return False
         self.drop(node, outcome, SOLVED if outcome is Outcome.OPTIMAL else NO_MULTIPLIERS)
         return True
 

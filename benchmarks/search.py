@@ -21,11 +21,21 @@ from benchmarks.families import GROWTH, SPEED
 from benchmarks.memory import peak_megabytes
 from benchmarks.prices import PRICES
 from benchmarks.scip import Run, solve_with_scip
+from benchmarks.wholes import LARGE_WHOLES, WHOLES
 from fbl_excel import Model, read_model, solve
+from fbl_excel.model.whole import whole_followers
 from fbl_excel.solver.refine import crisp_equivalent
 
 SOLVERS = ("adaptive", "classic", "scip")
-SETS = {"chains": CHAINS, "speed": SPEED, "growth": GROWTH, "large": LARGE, "prices": PRICES}
+SETS = {
+    "chains": CHAINS,
+    "speed": SPEED,
+    "growth": GROWTH,
+    "large": LARGE,
+    "prices": PRICES,
+    "whole": WHOLES,
+    "large-whole": LARGE_WHOLES,
+}
 
 
 class Timed(NamedTuple):
@@ -89,7 +99,9 @@ def main() -> int:
     ratios: dict[str, list[float]] = defaultdict(list)
     disagreements = 0
     for name, model in models(options.folders, options.sets, options.seeds):
-        runs = median_runs(model, options.solvers, options.time_limit, options.repeats)
+        # The others rely on multipliers, which a whole-number follower does not have.
+        solvers = ["adaptive"] if whole_followers(model) else options.solvers
+        runs = median_runs(model, solvers, options.time_limit, options.repeats)
         verdict = ""
         if "scip" in runs and "adaptive" in runs and runs["adaptive"].run.finished:
             ratio = runs["scip"].run.seconds / runs["adaptive"].run.seconds

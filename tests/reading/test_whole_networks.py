@@ -111,7 +111,9 @@ def test_a_shortage_names_the_single_source_and_a_mend(tmp_path):
 
 
 def test_scenarios_and_both_conversions_keep_the_trucks(tmp_path, cli):
-    sheets = changed(trucked(Depots_E1="Step", Depots_E2=5), Lanes_G2="Van", Lanes_G3="Van", Lanes_G4="Van", Lanes_G5="Van")
+    sheets = changed(
+        trucked(Depots_E1="Step", Depots_E2=5), Lanes_G2="Van", Lanes_G3="Van", Lanes_G4="Van", Lanes_G5="Van"
+    )
     sheets |= {"Estimates": [["Name", "Value"], ["Van", 25]], "Scenarios": [["Scenario", "Van"], ["Small vans", 10]]}
     path = save(sheets, tmp_path)
     found = cli(path, tmp_path / "out.xlsx", "--json", "-").json

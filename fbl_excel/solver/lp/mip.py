@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
@@ -11,9 +11,9 @@ from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.sparse import Sparse
 from fbl_excel.solver.lp.cuts import CutLp, Cuts
+from fbl_excel.solver.lp.descent import Ends, Solved, descend, halves
 from fbl_excel.solver.lp.warm import REFUSED, TINY, Outcome, new_highs, set_options
 
-Ends = tuple[Floats, Floats]
 Separator = Callable[[Floats], Cuts]
 _Status = highspy.HighsModelStatus
 _OPTIONS: dict[str, Any] = {
@@ -34,14 +34,9 @@ _OPTIONS: dict[str, Any] = {
 ANY_NODES = 2**31 - 1
 MOST_SPLITS = 200
 MOST_CUTS = 2000
-SHORT = 60
-
-
-class Solved(NamedTuple):
-    """`point` is the best found. CUT_OFF says that the nodes ran out before it was proven to be the best."""
-
-    outcome: Outcome
-    point: Floats | None = None
+# The nodes of a search that stays on the warm LP, and of one that tries that first on a small matrix.
+SHORT, LONG = 60, 400
+SMALL_ENTRIES = 400
 
 
 class Mip:
@@ -53,7 +48,8 @@ class Mip:
         free = np.full(matrix.shape[0], np.inf)
         self.lp = CutLp(matrix, (-free, free), (np.zeros(len(cost)),) * 2, cost, clock)
         self.cost, self._integer, self._clock = cost, integer, clock
-        self._separate, self._weight = separate, np.abs(cost) + 0.1 * np.abs(cost).mean() + TINY
+        self._separate, self._weight = separate, (np.abs(cost) + 0.1 * np.abs(cost).mean() + TINY) * integer
+        self._patience = LONG if len(matrix.value) < SMALL_ENTRIES else SHORT
         # Above 0 while the short search has mostly been enough.
         self._credit = 2.0
         self._highs: Any = None
@@ -84,11 +80,12 @@ class Mip:
                 continue
             whole = np.where(self._integer, found.point.round(), found.point)
             off = np.abs(whole - found.point)
-            point = self.rounded(whole, box) if off.any() else whole
+            point = whole if self._integer.all() and not off.any() else self.rounded(whole, box)
+            point = whole if point is None and not off.any() else point
             if point is not None and self.cost @ point < least:
                 best, least = point, float(self.cost @ point)
             if least > self.cost @ found.point + 1e-8 * (1 + np.abs(self.cost) @ np.abs(whole)):
-                boxes += _halves(box, int(off.argmax()), found.point)
+                boxes += halves(box, int(off.argmax()), found.point)
             start = None
         return Solved(Outcome.FAILED, best)
 
@@ -111,40 +108,22 @@ class Mip:
         return outcome
 
     def _search(self, box: Ends, start: Floats | None, nodes: int, cutoff: float) -> Solved:
-        lp = self.lp
         if (outcome := self.relax(box)) is not Outcome.OPTIMAL:
             self.work += 1
             return Solved(outcome)
-        found = self._descend(box, start, cutoff, SHORT if self._credit > 0 or nodes <= SHORT else 1)
-        self._credit = min(
-            self._credit + (2 if found.outcome is not Outcome.CUT_OFF else -1 if self._credit > 0 else 0.1), 5
-        )
-        if found.outcome is not Outcome.CUT_OFF or nodes <= SHORT:
-            return found
-        lp.set_columns(*box)
-        return self._by_highs(box, found.point, nodes)
-
-    def _descend(self, box: Ends, best: Floats | None, cutoff: float, nodes: int) -> Solved:
-        """Depth first on the warm LP. HiGHS takes as long to start its own search as this does for fifty nodes."""
-        lp, boxes = self.lp, [box]
-        for _ in range(nodes):
-            if best is not None:
-                cutoff = min(cutoff, (value := float(self.cost @ best)) - TINY * (1 + abs(value)))
-            self.work += 1
-            lp.set_columns(*(box := boxes.pop()))
-            if (outcome := lp.solve()) is Outcome.OPTIMAL and lp.value < cutoff:
-                point = np.minimum(np.maximum(lp.point, box[0]), box[1])
-                off = np.abs(point - point.round()) * self._integer
-                if off.max() < TINY:
-                    best = point
-                else:
-                    column = int((off * self._weight).argmax())
-                    boxes += _halves(box, column, point)[:: 1 if point[column] % 1 > 0.5 else -1]
-            elif outcome not in (Outcome.OPTIMAL, Outcome.INFEASIBLE):
-                break
-            if not boxes:
-                return Solved(Outcome.INFEASIBLE if best is None else Outcome.OPTIMAL, best)
-        return Solved(Outcome.CUT_OFF, best)
+        if start is not None:
+            cutoff = min(cutoff, (value := float(self.cost @ start)) - TINY * (1 + abs(value)))
+        own = nodes if nodes <= SHORT else self._patience if self._credit > 0 else 1
+        outcome, point, done = descend(self.lp, box, self._weight, own, cutoff)
+        point, self.work = start if point is None else point, self.work + done
+        if outcome is not Outcome.CUT_OFF:
+            self._credit = min(self._credit + 1 + (done > 1), 5)
+            return Solved(Outcome.INFEASIBLE if point is None else Outcome.OPTIMAL, point)
+        if nodes <= SHORT:
+            return Solved(outcome, point)
+        self._credit += -1 if self._credit > 0 else 0.1
+        self.lp.set_columns(*box)
+        return self._by_highs(box, point, nodes)
 
     def _by_highs(self, box: Ends, start: Floats | None, nodes: int) -> Solved:
         lp = self.lp
@@ -186,9 +165,3 @@ class Mip:
         except BaseException as raised:
             self._raised = raised
         event.interrupt(self._raised is not None)
-
-
-def _halves(box: Ends, column: int, point: Floats) -> list[Ends]:
-    lower, upper = box[0].copy(), box[1].copy()
-    upper[column], lower[column] = math.floor(point[column]), math.floor(point[column]) + 1
-    return [(box[0], upper), (lower, box[1])]

@@ -11,7 +11,7 @@ from fbl_excel.solver.structures.whole.clauses import Broken
 from fbl_excel.solver.structures.whole.game import Game
 from fbl_excel.solver.structures.whole.limits import Limits
 from fbl_excel.solver.structures.whole.measures import both_sides, sides
-from fbl_excel.solver.structures.whole.relaxation import Relaxation
+from fbl_excel.solver.structures.whole.relaxation import Relaxation, Vertex
 
 MOST_CLAUSES = 12
 # A leader's variable with more values than this is a quantity, and is split on only after the sums that it is in.
@@ -55,13 +55,12 @@ class Choice:
         """What a condition added beyond its known rise."""
         self._gains.learn(min(side, self._other), max(gain, 0.0))
 
-    def split(
-        self, broken: Broken, plan: Floats, values: Floats, limits: Limits, implied: Floats, gap: float
-    ) -> Split | None:
-        """Straight after the LP is solved. None if the point breaks nothing."""
+    def split(self, broken: Broken, at: Vertex, limits: Limits, cutoff: float, fractions: Ints) -> Split | None:
+        """Straight after the LP is solved. None if there is nothing to split on."""
+        plan, values, gap = at.plan, self._game.measures.values(at.plan), cutoff - at.value
         measures, count = self._game.measures, 0
         if len(broken.side):
-            possible = limits.reach(broken.side, implied, measures) >= broken.nearly
+            possible = limits.reach(broken.side, np.minimum(at.implied, limits.tops), measures) >= broken.nearly
             counts = np.bincount(broken.clause, possible)
             if not counts.all():
                 return CLOSED
@@ -69,7 +68,6 @@ class Choice:
             few[counts.argsort(kind="stable")[:MOST_CLAUSES]] = True
             broken, count = broken.take(possible & few[broken.clause]), int(few.sum())
             broken = broken._replace(clause=(few.cumsum() - 1)[broken.clause])
-        fractions = self._fractions(plan, values)
         if not count and not len(fractions):
             return None
         side = np.append(broken.side, both_sides(fractions))
@@ -92,11 +90,11 @@ class Choice:
         floor = np.minimum.reduceat(rise, clause.searchsorted(np.arange(len(counts)))).max()
         return Split(side[picked], least[picked], np.maximum(rise[picked], floor), is_clause=chosen < count)
 
-    def _fractions(self, plan: Floats, values: Floats) -> Ints:
-        """Whole stocks and carry-overs can shift a fraction among themselves for ever, but their sum in a row cannot."""
+    def fractions(self, plan: Floats) -> Ints:
+        """Stocks and carry-overs can pass a fraction round for ever, but their sum in a row cannot."""
         fractions = (self._game.fractions(plan) > 1e-6).nonzero()[0]
         if len(fractions) and len(self._sums):
-            totals = values[2 * self._sums]
+            totals = self._game.measures.values(plan)[2 * self._sums]
             if len(sums := self._sums[np.abs(totals - totals.round()) > 1e-4]):
                 return np.append(fractions[~self._wide[fractions]], sums)
         return fractions

@@ -8,7 +8,8 @@ from fbl_excel.arrays import Floats, Ints
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.crisp.sparse import Sparse
-from fbl_excel.solver.lp.mip import ANY_NODES, Ends, Mip, Separator
+from fbl_excel.solver.lp.descent import Ends
+from fbl_excel.solver.lp.mip import ANY_NODES, Mip, Separator
 from fbl_excel.solver.lp.warm import Lp, Outcome
 from fbl_excel.solver.structures.whole.loads import Loads
 
@@ -69,7 +70,7 @@ class Follower:
             return known
         if known and known.values is not None and (start is None or known.cost < self.cost @ start):
             start = known.values
-        outcome, values = self.mip.solve(self.rows_within(room), self.box, start, nodes)
+        outcome, values, _ = self.mip.solve(self.rows_within(room), self.box, start, nodes)
         found = Reply(outcome, values, np.inf if values is None else float(self.cost @ values), nodes)
         if len(self._replies) * len(self.columns) > 100 * MOST_KEPT or len(self._replies) > MOST_KEPT:
             self._replies.clear()

@@ -12,6 +12,7 @@ from fbl_excel.solver.structures.whole.lessons import Lessons
 from fbl_excel.solver.structures.whole.limits import Limits
 from fbl_excel.solver.structures.whole.measures import Measures
 from fbl_excel.solver.structures.whole.narrowing import Narrowing
+from fbl_excel.solver.structures.whole.openings import Openings
 from fbl_excel.solver.structures.whole.thrift import thrift
 
 
@@ -33,6 +34,7 @@ class Game:
         tops[: measures.first_cost, 1] = -np.append(problem.lower, problem.floor)
         root, implied = self.narrowing.of(tops.ravel()) or (tops.ravel(), tops.ravel())
         self.root = Limits(root, {})
+        self._openings = Openings(problem, self.narrowing, root)
         count = len(self.followers)
         self.lessons = [Lessons(f, k, count, measures, implied) for k, f in enumerate(self.followers)]
         self.clauses = Clauses()
@@ -53,9 +55,12 @@ class Game:
         found = [each.room(np.where(np.abs(decisions - whole) < 1e-6, whole, decisions)) for each in self.lessons]
         return [room for room, _ in found], all(is_exact for _, is_exact in found)
 
-    def load_cuts(self, plan: Floats) -> Cuts:
+    def cuts(self, plan: Floats) -> Cuts:
         found = ((f, f.loads.separate(plan[f.columns])) for f in self.followers if f.loads.needs)
-        return joined(*(cuts._replace(columns=f.columns[cuts.columns].astype(np.int32)) for f, cuts in found))
+        return joined(
+            self._openings.separate(plan),
+            *(cuts._replace(columns=f.columns[cuts.columns].astype(np.int32)) for f, cuts in found),
+        )
 
     def tidied(self, plan: Floats) -> Floats:
         """Without the trucks and the like that cost nobody anything, and that nothing needs."""

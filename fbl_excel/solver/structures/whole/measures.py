@@ -13,7 +13,7 @@ from fbl_excel.arrays import Floats, Ints
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.crisp.sparse import Sparse
 from fbl_excel.solver.lp.cuts import Cuts
-from fbl_excel.solver.lp.mip import Ends
+from fbl_excel.solver.lp.descent import Ends
 from fbl_excel.solver.lp.warm import TINY
 
 # A form whose coefficients have no common divisor above this share of the largest is taken as continuous.

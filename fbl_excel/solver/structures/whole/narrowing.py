@@ -46,3 +46,13 @@ class Narrowing:
             return None
         implied = np.minimum(rows, falls.reshape(-1, 2)[:, ::-1].ravel())
         return np.concatenate([columns, rows]), np.concatenate([columns, implied])
+
+    def uppers(self, tops: Floats) -> Floats:
+        """The most that each variable can be, whole or not."""
+        finite = np.minimum(tops[: self._count], HUGE)
+        spare = tops[self._count :] + np.bincount(
+            self._row, self._size * finite[self._opposite], len(tops) - self._count
+        )
+        reach = np.minimum.reduceat(spare[self._row] * self._inverse, self._firsts) - finite[self._used ^ 1]
+        finite[self._used] = np.minimum(finite[self._used], reach)
+        return finite[::2]

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fbl_excel.arrays import Floats
-from fbl_excel.solver.lp.mip import SHORT, Mip, Solved
+from fbl_excel.solver.lp.descent import Solved
+from fbl_excel.solver.lp.mip import SHORT, Mip
 from fbl_excel.solver.lp.warm import TINY, Outcome
 from fbl_excel.solver.search.node import Node
 from fbl_excel.solver.structures.whole.clauses import NEVER
@@ -65,7 +66,7 @@ class Plans:
         rate = (self._mip.work + sum(follower.mip.work for follower in game.followers)) / (
             self._tree.nodes + HEAD_START
         )
-        if rate > RATES[True]:
+        if rate > RATES[True] or not len(game.linking):
             return False
         rooms, is_exact = game.rooms(plan)
         if rate > RATES[is_exact] or all(f.known(room) for f, room in zip(game.followers, rooms, strict=True)):
@@ -95,7 +96,7 @@ class Plans:
         return replies
 
     def scout(self, node: Node) -> None:
-        """While there is no plan, try the decisions that suit the followers best, and some that leave them little room."""
+        """While there is no plan, try the decisions that suit the followers best, and some that leave little room."""
         tree, game, cost = self._tree, self._game, self._mip.cost
         for jolt in SCOUTS if len(game.linking) else ():
             if tree.incumbents:

@@ -1,7 +1,7 @@
 """A node's LP, in which the leader decides everything within the node's bounds, and what its basis says."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,14 @@ from fbl_excel.solver.lp.cuts import NO_CUTS, CutLp, Cuts
 from fbl_excel.solver.lp.penalties import LARGEST_INVERSE, MOST_ENTRIES, NOISE
 from fbl_excel.solver.structures.whole.limits import Limits
 from fbl_excel.solver.structures.whole.measures import Measures
+
+
+class Vertex(NamedTuple):
+    """An LP's optimum, with the most that each fixed side can be in its node."""
+
+    plan: Floats
+    value: float
+    implied: Floats
 
 
 class Relaxation(CutLp):

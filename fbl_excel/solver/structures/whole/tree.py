@@ -12,6 +12,7 @@ import numpy as np
 from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp
+from fbl_excel.solver.lp.descent import descend
 from fbl_excel.solver.lp.mip import ANY_NODES, SHORT
 from fbl_excel.solver.lp.warm import TINY, Outcome
 from fbl_excel.solver.search.frontier import BestFirst
@@ -19,13 +20,14 @@ from fbl_excel.solver.search.log import Log
 from fbl_excel.solver.search.node import Node
 from fbl_excel.solver.search.tree import NO_BETTER, NO_MULTIPLIERS, NO_PLAN, SOLVED, Ending, Tree, Unbounded
 from fbl_excel.solver.structures.whole.choice import CLOSED, Choice, Split
+from fbl_excel.solver.structures.whole.clauses import Broken
 from fbl_excel.solver.structures.whole.game import Game
 from fbl_excel.solver.structures.whole.limits import Limits
 from fbl_excel.solver.structures.whole.measures import divisor
 from fbl_excel.solver.structures.whole.plans import Plans
 from fbl_excel.solver.structures.whole.presolve import reduced
 from fbl_excel.solver.structures.whole.rays import Rays
-from fbl_excel.solver.structures.whole.relaxation import Relaxation
+from fbl_excel.solver.structures.whole.relaxation import Relaxation, Vertex
 from fbl_excel.solver.structures.whole.shadow import Shadows
 
 # A reply is proven in searches of growing size, as a better one mostly turns up early and makes the proof needless.
@@ -34,6 +36,8 @@ ROOT_GUESSES = 20
 # Plans from shadow prices are tried after this many nodes, or at once if the followers have this many variables.
 SHADOW_NODES, SHADOW_VARIABLES = 300, 120
 MOST_REPLIES = 200
+# The nodes of a look ahead, and how many may end with nothing to show.
+LOOK_NODES, FAILED_LOOKS = 200, 20
 
 
 class WholeTree(Tree):
@@ -50,6 +54,8 @@ class WholeTree(Tree):
         self._lp = Relaxation(problem, self.game.measures, clock)
         self._choice = Choice(self.game, self._lp)
         self._grain = 0.0 if problem.cost[~problem.integer].any() else divisor(problem.cost)
+        self._looks = FAILED_LOOKS * any(follower.loads.needs for follower in self.game.followers)
+        self._reply_weight = (np.abs(problem.reply_cost) + 1e-3) * problem.integer * (problem.owner > 0)
         self._shadows = Shadows(self)
         self._shadow_at: float = SHADOW_NODES * (sum(len(f.columns) for f in self.game.followers) < SHADOW_VARIABLES)
 
@@ -91,43 +97,69 @@ class WholeTree(Tree):
         if self.fathomed(node):
             return
         guesses = 1 if node.path else ROOT_GUESSES
-        while found := self._relax(node):
-            plan, implied, value = found
-            if self.nodes >= self._shadow_at:
-                (self._shadows.search if self._shadow_at else self._shadows.exhaust)(node)
-                self.plans.scout(node)
-                self._shadow_at = 1.5 * self.nodes + SHADOW_NODES
-            is_whole, clauses, values = (
-                self.game.fractions(plan).max() < 1e-6,
-                self.game.clauses,
-                self.game.measures.values,
-            )
-            broken = clauses.broken(point := values(plan))
-            if not len(broken.side) and guesses > 0 and self.plans.guess(plan):
-                guesses, broken = guesses - 1, clauses.broken(point := values(plan))
-            if not len(broken.side) and not is_whole and len(self.game.linking) and self.plans.ask_if_due(node, plan):
-                broken = clauses.broken(point := values(plan))
+        while at := self._relax(node):
+            self._seek_plans(node)
+            broken = self._broken(at.plan)
+            if not len(broken.side) and guesses > 0 and self.plans.guess(at.plan):
+                guesses, broken = guesses - 1, self._broken(at.plan)
+            fractions = self._choice.fractions(at.plan)
+            if not len(broken.side) and len(fractions) and self.plans.ask_if_due(node, at.plan):
+                broken = self._broken(at.plan)
             if self.fathomed(node):
                 return
-            limits = node.notes[self] = self._lp.within(node.notes[self], plan, self.cutoff - value)
-            split = self._choice.split(
-                broken, plan, point, limits, np.minimum(implied, limits.tops), self.cutoff - value
-            )
+            limits = node.notes[self] = self._lp.within(node.notes[self], at.plan, self.cutoff - at.value)
+            split = self._choice.split(broken, at, limits, self.cutoff, fractions)
             if split is None:
-                if not self._judge(node, plan):
-                    return
-            elif split.is_forced:
-                node.notes[self] = limits.at_most(split.side ^ 1, -split.least)
-                self._lp.drop_idle_cuts()
-                self._lp.add(node.notes[self].cuts(self.game.measures, point))
-                node.cuts = self._lp.cuts
-            else:
-                if split is CLOSED or not self._settle(node, plan):
-                    self._branch(node, split, value)
+                if self._judge(node, at.plan):
+                    continue
                 return
+            if split is not CLOSED and not split.is_forced and self._settle(node, at.plan):
+                return
+            split = self._look_ahead(node, at, split) or split
+            if not split.is_forced:
+                self._branch(node, split, at.value)
+                return
+            node.notes[self] = limits.at_most(split.side ^ 1, -split.least)
+            self._lp.drop_idle_cuts()
+            self._lp.add(node.notes[self].cuts(self.game.measures, self.game.measures.values(at.plan)))
+            node.cuts = self._lp.cuts
 
-    def _relax(self, node: Node) -> tuple[Floats, Floats, float] | None:
-        """The LP's point, the most that each fixed side can be, and the LP's value. None if the node is dealt with."""
+    def _broken(self, plan: Floats) -> Broken:
+        return self.game.clauses.broken(self.game.measures.values(plan))
+
+    def _seek_plans(self, node: Node) -> None:
+        if self.nodes >= self._shadow_at:
+            (self._shadows.search if self._shadow_at else self._shadows.exhaust)(node)
+            self.plans.scout(node)
+            self._shadow_at = 1.5 * self.nodes + SHADOW_NODES
+
+    def _look_ahead(self, node: Node, at: Vertex, split: Split) -> Split | None:
+        """Instead of a split on a follower's variable: a clause that a point with whole replies breaks. The search for
+        that point needs no more than the LP, and the tree then divides the leader's decisions only once. That pays
+        with whole loads, where the LP is far from any reply."""
+        game, lp, limits = self.game, self._lp, node.notes[self]
+        column = int(split.side[0]) >> 1 if not (split.is_clause or split.is_forced) else len(at.plan)
+        if column >= len(at.plan) or not game.problem.owner[column] or not self._looks:
+            return None
+        lp.add(limits.cuts(game.measures))
+        outcome, point, _ = descend(
+            lp, game.measures.ends(limits.tops)[0], self._reply_weight, LOOK_NODES, self.cutoff, True
+        )
+        lp.restrict(limits.tops, lp.cuts)
+        if outcome is Outcome.INFEASIBLE:
+            return CLOSED
+        if lp.solve() is not Outcome.OPTIMAL:
+            return None
+        if point is None:
+            self._looks -= 1
+            return None
+        if not len((broken := self._broken(point)).side):
+            self.plans.ask(node, point, PROOFS[0])
+            broken = self._broken(point)
+        return self._choice.split(broken, Vertex(lp.plan, lp.value, at.implied), limits, self.cutoff, CLOSED.side)
+
+    def _relax(self, node: Node) -> Vertex | None:
+        """None if the node is dealt with."""
         game, lp, outcome = self.game, self._lp, Outcome.INFEASIBLE
         if narrowed := game.narrowing.of(node.notes[self].tops):
             limits = node.notes[self] = Limits(narrowed[0], node.notes[self].later)
@@ -139,7 +171,7 @@ class WholeTree(Tree):
             while outcome is Outcome.OPTIMAL:
                 plan = lp.plan
                 cuts = limits.cuts(game.measures, game.measures.values(plan) if limits.later else plan)
-                if not len(cuts.sizes) and not len((cuts := game.load_cuts(plan)).sizes):
+                if not len(cuts.sizes) and not len((cuts := game.cuts(plan)).sizes):
                     break
                 lp.add(cuts)
                 outcome = lp.solve(self.cutoff)
@@ -155,7 +187,7 @@ class WholeTree(Tree):
             node.bound = self._working = max(node.bound, value)
             if not self.fathomed(node):
                 assert narrowed
-                return plan, narrowed[1], value
+                return Vertex(plan, value, narrowed[1])
         return None
 
     def _free(self, node: Node) -> Ints:
@@ -169,7 +201,7 @@ class WholeTree(Tree):
             replies = plans.ask(node, plan, nodes)
             if self.fathomed(node):
                 return False
-            if len(game.clauses.broken(game.measures.values(plan)).side):
+            if len(self._broken(plan).side):
                 return True
             if all(reply.outcome is not Outcome.CUT_OFF for reply in replies):
                 break
@@ -208,7 +240,7 @@ class WholeTree(Tree):
         replies = self.plans.ask(node, plan, nodes)
         outcome = next((r.outcome for r in replies if r.outcome is not Outcome.OPTIMAL), Outcome.OPTIMAL)
         if outcome is Outcome.OPTIMAL and node.bound < self.enough:
-            outcome, point = self.plans.best_reply(node.notes[self], replies, plan, nodes)
+            outcome, point, _ = self.plans.best_reply(node.notes[self], replies, plan, nodes)
             if point is not None:
                 self.offer(point, node)
         if outcome is Outcome.CUT_OFF:

@@ -46,9 +46,9 @@ def test_the_examples_show_what_they_claim():
     results = {path.stem: solve(read_model(path)) for path in EXAMPLES}
     assert (results["textbook"].variables, results["textbook"].leader.expected) == ({"x": 4, "y": 4}, -12)
     assert results["curved"]._detail.log.rounds[1].distance > 0.01
-    assert results["trucks"].variables["Stock Derby"] == 78 - 1
+    assert results["trucks"].variables["Stock Derby"] < 70
     assert results["trucks"].variables["Serve Manchester from Leeds"] == 1
-    assert results["trucks"].likely.variables["Serve Manchester from Derby"] == 1
+    assert results["trucks"].today.variables["Serve Manchester from Derby"] == 1
     lost = {name for name, value in results["lost-lanes"].variables.items() if value and name.startswith("Lose")}
     assert lost == {"Lose Leeds to Manchester", "Lose Luton to London"}
     for name in ("supplier-distributor", "depots-carrier"):

@@ -249,6 +249,8 @@ class _Rows:
         self._lanes()
         self._trucks()
         self._single_sources(rules)
+        if chain.bookings or chain.sources:
+            self._steps()
 
     def _add(self, owner: str, name: str, terms: Terms, relation: Relation, limit: Entry, role: Role) -> None:
         self.of[owner].append(Constraint(name, terms, relation, limit))
@@ -309,6 +311,13 @@ class _Rows:
                 name = self._chain.named(f"Room {self._chain.lane_name(lane)}", period=period)
                 owner = LEADER if lane.is_inbound else CARRIER
                 self._add(owner, name, terms, "<=", lane.capacity, self._lane_role(lane, period))
+
+    def _steps(self) -> None:
+        """Where the search may ask for a larger step."""
+        sites = {site.name: site for site in self._network.depots}
+        owned = [(name, h.site) for h in self._chain.holdings for name in (h.stock, h.carried) if name]
+        owned += [(flow.name, sites[flow.lane.end]) for flow in self._chain.flows if flow.lane.is_inbound]
+        self.roles |= {("Step", name): Role("bound", name, cell=site.cells.get("Step", "")) for name, site in owned}
 
     def _trucks(self) -> None:
         for name, lane, period, flows in self._chain.bookings:

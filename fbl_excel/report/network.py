@@ -133,7 +133,7 @@ def network_pages(study: Study, result: Result) -> list[Page]:
 
 def _page(title: str, columns: Sequence[Column], sentence: str, moves: Movements) -> Page:
     names = max(len(name) for lane in moves.network.lanes for name in lane.route)
-    widths = [min(max(names + 4, 18), 40) if c.header in ("Site", "Customer", "From", "To") else 16.0 for c in columns]
+    widths = [min(max(names + 4, 18), 40) if c.header in ("Site", "Customer", "From", "To") else 19.0 for c in columns]
     page = Page(title, widths, landscape=len(columns) > 9, frozen_rows=3, repeated_row=3)
     page.open_with(sentence if moves.plan else "There is no plan, and so there is nothing to show here.")
     return page

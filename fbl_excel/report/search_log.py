@@ -3,6 +3,7 @@
 from itertools import islice
 
 from fbl_excel.model.study import Study
+from fbl_excel.model.whole import whole_followers
 from fbl_excel.report.page import BLUE, GREEN, SMALL, Chart, Column, Content, Page, tidy
 from fbl_excel.solver.result import Result
 from fbl_excel.wording import count, number, percent
@@ -26,6 +27,14 @@ ROUNDS = [
     Column("Distance from last plan", "amount"),
     Column("Outcome"),
 ]
+PAIR_PATHS = (
+    "The path lists the pairs fixed on the way to a node: 3 means that pair 3 has no multiplier, and [3] that its "
+    "constraint is tight."
+)
+WHOLE_PATHS = (
+    "The path lists what was required on the way to a node. Where the follower has a better reply, a plan must match "
+    "its cost or leave no room for it."
+)
 
 
 def log_page(study: Study, result: Result) -> Page:
@@ -61,8 +70,7 @@ def log_page(study: Study, result: Result) -> Page:
 
     page.heading("Nodes")
     page.say(
-        "The path lists the pairs fixed on the way to a node: 3 means that pair 3 has no multiplier, and [3] that "
-        "its constraint is tight."
+        (WHOLE_PATHS if whole_followers(study.model) else PAIR_PATHS)
         + (
             f" The log is capped: {count(log.omitted, 'node')} left out, but every incumbent kept."
             if log.omitted

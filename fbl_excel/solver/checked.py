@@ -12,11 +12,12 @@ from fbl_excel.errors import InputError, Problem
 from fbl_excel.model.fuzzy import FuzzyRow
 from fbl_excel.model.model import LEADER, Model, sign
 from fbl_excel.model.shapes import SIDES
-from fbl_excel.model.whole import refusals
+from fbl_excel.model.whole import cell_of, refusals
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Slack
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp, Cutter
+from fbl_excel.solver.crisp.scaling import TooFine
 from fbl_excel.solver.detail import Checked, Detail
 from fbl_excel.solver.explain.diagnose import why_infeasible
 from fbl_excel.solver.refine import Refinement, Round, far_plans
@@ -63,6 +64,8 @@ def search(
                 f"the model; give it a {need.end}"
             )
             raise InputError([Problem(message, role.cell if role else "")]) from None
+        except TooFine as fine:
+            raise InputError([_too_fine(model, fine)]) from None
     clock.on_tick = None
     return replace(
         result,
@@ -75,6 +78,20 @@ def prepared(model: Model) -> Model:
     if problems := list(refusals(model)):
         raise InputError(problems)
     return with_steps(model)
+
+
+def _too_fine(model: Model, fine: TooFine) -> Problem:
+    is_own = any(variable.name == fine.name and variable.owner == LEADER for variable in model.variables)
+    mend = (
+        f"give it a Step of {number(fine.step)} or more"
+        if is_own
+        else "make it continuous, or count it in larger units"
+    )
+    return Problem._at(
+        cell_of(model, "Step" if is_own else "Type", fine.name),
+        f"one step of {quoted(fine.name)} is too small beside the amounts in its constraints to be told from "
+        f"none; {mend}",
+    )
 
 
 def _one_thread(model: Model) -> AbstractContextManager[object]:

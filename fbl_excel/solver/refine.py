@@ -12,7 +12,7 @@ from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.levels import AdaptiveLevels, even_grid, on_grid
 from fbl_excel.solver.crisp.problem import Crisp, Cutter, Levels
-from fbl_excel.solver.crisp.scaling import WIDE, is_wide
+from fbl_excel.solver.crisp.scaling import WIDE, TooFine, check_steps, is_wide
 from fbl_excel.solver.crisp.stand_ins import without_stand_ins
 from fbl_excel.solver.lp.warm import TINY
 from fbl_excel.solver.search.classic import ClassicTree
@@ -149,7 +149,10 @@ class Refinement:
         if size < WIDE:
             return found
         coarser = 2.0 ** round(math.log2(size / 1e3))
-        again = self._search_scaled(problem, coarser, grid, local)
+        try:
+            again = self._search_scaled(problem, coarser, grid, local)
+        except TooFine:
+            return found
         if not again.plans or _size(again) * coarser < WIDE:
             return found
         if found.ending is not Ending.SOLVED:
@@ -159,6 +162,7 @@ class Refinement:
 
     def _search_scaled(self, raw: Crisp, coarser: float, grid: Floats | None, local: Clock | None) -> Round:
         problem, gap = without_stand_ins(raw, coarser), self.model.settings.gap
+        check_steps(problem)
         if grid is None:
             hint = None if self._plan is None else self._plan / problem.unit
             tree = tree_for(problem, gap, local or self.clock, self.log, hint, KNOWN)

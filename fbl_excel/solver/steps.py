@@ -22,6 +22,8 @@ from fbl_excel.wording import listing, number, quoted
 SHARE = 1e-4
 # The range from Min to Max counts, unless the constraints leave less than this share of it.
 CONFINED = 0.1
+DUST = 1e-7
+STEPS_OPENING = "As the follower decides in whole numbers"
 
 
 def with_steps(model: Model) -> Model:
@@ -60,13 +62,14 @@ def _ranges(model: Model, columns: list[int]) -> Iterator[float]:
         for turn in (1.0, -1.0):
             lp.set_cost(turn * (np.arange(len(problem.cost)) == j))
             ends.append(-lp.value * problem.unit[j] if (outcome := lp.solve()) is Outcome.OPTIMAL else math.inf)
-        typed, allowed, size = raw.upper[j] - raw.lower[j], sum(ends), max(map(abs, ends))
-        width = typed
+        allowed, size, dust = sum(ends), max(map(abs, ends)), DUST * problem.unit[j]
+        width = raw.upper[j] - raw.lower[j]
         # A variable that the constraints pin to one value keeps four digits of that.
-        for narrower in (allowed if allowed > 1e-9 * size or size == math.inf else size, useful[j]):
-            width = narrower if 0 < narrower < CONFINED * width else width
-        # With no plan at all, or none in which it is not 0, any step serves.
-        yield 1 / SHARE if width == math.inf and (outcome is Outcome.INFEASIBLE or not size or not useful[j]) else width
+        for narrower in (allowed if allowed > dust else size, useful[j]):
+            width = narrower if dust < narrower < CONFINED * width else width
+        # With no plan at all, or none that needs it to move, any step serves.
+        is_idle = outcome is Outcome.INFEASIBLE or min(size, useful[j]) <= dust
+        yield 1 / SHARE if width == math.inf and is_idle else width
 
 
 def step_warnings(model: Model) -> list[str]:
@@ -82,6 +85,6 @@ def step_warnings(model: Model) -> list[str]:
         for step, names in by_step.items()
     )
     return [
-        f"As the follower decides in whole numbers, {listing(parts, 4)}. The outcome and the bound hold for those "
+        f"{STEPS_OPENING}, {listing(parts, 4)}. The outcome and the bound hold for those "
         "steps. To change one, give a Step."
     ]

@@ -12,8 +12,8 @@ def trucks() -> Draft:
     ]
     customers: Rows = [
         ["Newcastle", "38; 44; 50", None],
-        ["Manchester", "58; 66; 78", "yes"],
-        ["Birmingham", "60; 68; 78", None],
+        ["Manchester", "70; 78; 90", "yes"],
+        ["Birmingham", "40; 46; 52", None],
         ["Norwich", "24; 28; 34", "yes"],
         ["London", "80; 90; 104", "yes"],
     ]
@@ -42,8 +42,8 @@ def trucks() -> Draft:
     about = [
         "A shipper stocks three depots. Its carrier books whole trucks of 26 pallets, and three of the five customers "
         "accept deliveries from one depot only. The carrier would serve Manchester from Derby, which is dear for the "
-        "shipper, so the plan leaves Derby one pallet short of Manchester's highest demand. On a usual day that is no "
-        "obstacle, and the Briefing shows what it then costs. The figures are made up."
+        "shipper, and today it does. So the plan leaves Derby too little stock for Manchester on any day. The figures "
+        "are made up."
     ]
     return Draft("Whole trucks and single sources", tables, about)
 

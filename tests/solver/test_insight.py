@@ -163,3 +163,10 @@ def test_trying_every_corner_gives_the_equilibrium_that_the_tree_finds(monkeypat
                     assert days.reply(drawn).value == pytest.approx(value, rel=1e-6, abs=1e-6), seed
                 compared += 1
     assert compared > 60
+
+
+def test_easing_a_min_keeps_a_variable_with_rough_coefficients_from_going_negative():
+    variables = [Variable("x", "Leader", lower=0.25), Variable("y", "Follower")]
+    follower = Player("min", {"y": 1}, [Constraint("c", {"y": 1, "x": (-3, -2, -1)}, ">=", 0)])
+    result = solve(Model(variables, Player("min", {"x": 4}), {"Follower": follower}))
+    assert result._detail.insight.worths[0].gain == pytest.approx(1)

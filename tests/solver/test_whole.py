@@ -78,6 +78,14 @@ def test_a_continuous_leader_moves_in_steps(given, step, x):
     assert f'"x" moves in steps of {step}.' in result.warnings[0]
 
 
+def test_a_variable_that_the_rows_pin_gets_an_ordinary_step():
+    rows = [Constraint("Pin", {"x": 1}, "=", 1), Constraint("c", {"y": 1, "x": -2.5}, "<=", 0)]
+    result = solve(
+        model(Player("min", {}), Player("max", {"y": 1}, rows), (Variable("x", "Leader", lower=1, upper=4), Y))
+    )
+    assert (result.variables, "steps of 0.0001." in result.warnings[0]) == ({"x": 1, "y": 2}, True)
+
+
 def test_only_what_the_follower_depends_on_gets_steps():
     free = Variable("z", "Leader", upper=math.pi)
     result = solve(model(Player("min", {"x": -1, "y": -10, "z": -1}), Player("min", {"y": 1}, ROWS), (X, Y, free)))

@@ -107,7 +107,7 @@ class Places:
         values, findings = self._values, self._findings
         cells = {
             header: table.cell(row, header)
-            for header in ("Capacity", "Opening cost", "Carry-over cost", "Status", "Today")
+            for header in ("Capacity", "Opening cost", "Carry-over cost", "Status", "Today", "Step")
         }
         if cells["Capacity"].value is None:
             findings.problem(cells["Capacity"], 'the capacity is missing; fill it in, or type "none" for no limit')

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from fbl_excel.model.model import sign
+from fbl_excel.model.model import LEADER, sign
 from fbl_excel.model.shortage import described
 from fbl_excel.model.study import Study
 from fbl_excel.report.briefing.brief import Brief, opening, value_of
@@ -14,6 +14,7 @@ from fbl_excel.report.briefing.prices import add_prices
 from fbl_excel.report.briefing.risk import add_likely_day, add_stress
 from fbl_excel.report.page import ALARM, TITLE, WARNING, Column, Content, Page, tidy
 from fbl_excel.solver.result import Result, Status
+from fbl_excel.solver.steps import STEPS_OPENING
 from fbl_excel.wording import count, number, percent
 
 # What fits on a printed page, A4 or Letter, once the sheet is shrunk to its width.
@@ -56,7 +57,10 @@ def _open(brief: Brief) -> None:
         gain, when = brief.gain(insight.likely, insight.today_likely), "on the likely day"
     against = "" if gain is None else " That is the same as today."
     if gain:
-        against = f" That is {brief.money(abs(gain))} {'better' if gain > 0 else 'worse'} than today, {when}."
+        against = f" That is {brief.money(abs(gain))} {'better' if gain > 0 else 'worse'} than today, {when}"
+        likely = brief.gain(insight.likely, insight.today_likely) or 0.0
+        opposite = f", but {brief.money(abs(likely))} {'better' if likely > 0 else 'worse'} on the likely day"
+        against += f"{opposite * (gain * likely < 0)}."
     page.open_with(f"{main_decision(brief)} {figures}{against}", TITLE)
     for caution in filter(None, (_how_good(brief), _goodwill(brief), _warnings(brief))):
         page.say(caution, WARNING)
@@ -100,7 +104,10 @@ def _goodwill(brief: Brief) -> str:
 
 
 def _warnings(brief: Brief) -> str:
-    others = [warning for warning in brief.result.warnings if not warning.startswith("Other replies")]
+    """Ties have a sentence of their own, and steps that were asked for are nothing to check."""
+    asked = all(v.step for v in brief.model.variables if v.owner == LEADER and v.kind == "continuous")
+    known = ("Other replies", *[STEPS_OPENING] * asked)
+    others = [warning for warning in brief.result.warnings if not warning.startswith(known)]
     them = "it" if len(others) == 1 else "them"
     return (
         f"The Solution sheet has {count(len(others), 'warning')}. Have {them} checked before you act." if others else ""

@@ -12,6 +12,7 @@ from fbl_excel.solver.crisp.problem import Crisp
 HINT_WEIGHT = 0.01
 WIDE = 1e6
 COST_SPAN = 1e13
+FINEST_STEP = 1e-7
 
 
 def scaled(problem: Crisp, coarser: float = 1.0) -> Crisp:
@@ -144,3 +145,20 @@ def is_wide(problem: Crisp) -> bool:
 
 def _power_of_two(sizes: Floats) -> Floats:
     return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
+
+
+class TooFine(Exception):
+    """One step of this variable is lost in the tolerances of its rows. One of `step` would not be."""
+
+    def __init__(self, name: str, step: float) -> None:
+        self.name, self.step = name, step
+
+
+def check_steps(problem: Crisp) -> None:
+    """For a problem that `counted` has given."""
+    sizes = np.zeros(len(problem.cost))
+    np.maximum.at(sizes, problem.matrix.column, np.abs(problem.matrix.value))
+    sizes = np.where(problem.integer & (problem.upper - problem.lower > WIDE) & (sizes > 0), sizes, np.inf)
+    if problem.whole_followers and sizes.min() < FINEST_STEP:
+        j = int(sizes.argmin())
+        raise TooFine(problem.names[j], 10.0 ** np.ceil(np.log10(10 * problem.step[j] * FINEST_STEP / sizes[j])))

@@ -55,6 +55,7 @@ class Measures:
         self._problem, base = problem, problem.matrix
         self._costs = np.array([problem.reply_cost * (problem.owner == f) for f in problem.whole_followers])
         self._span = len(linking) + len(self._costs)
+        self._last: tuple[Floats | None, Floats] = (None, np.empty(0))
         self._known: dict[bytes, int] = {}
         self._later, self._count = np.empty((0, self._span)), 0
         self.first_cost = self.width + base.shape[0]
@@ -120,6 +121,11 @@ class Measures:
 
     def values(self, plan: Floats) -> Floats:
         """Of every side."""
+        if self._last[0] is not plan or len(self._last[1]) != 2 * (self.fixed + self._count):
+            self._last = plan, self._values(plan)
+        return self._last[1]
+
+    def _values(self, plan: Floats) -> Floats:
         rows = self.matrix @ plan
         if not self._count:
             return sides(np.concatenate([plan, rows]))

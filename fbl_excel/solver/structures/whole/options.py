@@ -39,7 +39,12 @@ class Options:
         matrix = follower.matrix
         priced = np.diff(matrix.starts) > max(20, matrix.shape[1] / 3)
         priced[follower.linked] = True
-        if not priced.any() or priced.sum() * matrix.shape[1] > MOST_ENTRIES / 10 or (priced & follower.equal).any():
+        if (
+            priced.all()
+            or not priced.any()
+            or priced.sum() * matrix.shape[1] > MOST_ENTRIES / 10
+            or (priced & follower.equal).any()
+        ):
             return None
         rows = np.flatnonzero(priced)
         table = cls(follower, rows, _blocks(matrix.take_rows(~priced)), problem.row_unit[follower.rows[rows]])

@@ -37,7 +37,7 @@ class Shadows:
         self._tree, self._rng = tree, np.random.default_rng(0)
         self._tried: set[bytes] = set()
         self._best: _Prices | None = None
-        self._misses = 0
+        self.misses = 0
 
     @cached_property
     def _tables(self) -> list[Options]:
@@ -53,7 +53,7 @@ class Shadows:
 
     def exhaust(self, node: Node) -> None:
         """Search for as long as that keeps finding better plans."""
-        while self._tables and self._misses < PATIENCE + min(2 * _choices(self._tree).sum(), MOST_PATIENCE):
+        while self._tables and self.misses < PATIENCE + min(2 * _choices(self._tree).sum(), MOST_PATIENCE):
             self.search(node)
 
     def search(self, node: Node) -> None:
@@ -73,7 +73,7 @@ class Shadows:
                 found.sort(key=tree.problem.value)
                 if tree.problem.value(found[0]) < tree.cutoff:
                     tree.plans.ask(node, found.pop(0), PROOF_NODES)
-        self._best, self._misses = (prices, 0) if tree.best < before else (self._best, self._misses + 1)
+        self._best, self.misses = (prices, 0) if tree.best < before else (self._best, self.misses + 1)
 
     def _next_prices(self) -> "_Prices | None":
         """Yes/no decisions start as the leader would take them if it decided everything. Later one is turned round,
@@ -81,7 +81,7 @@ class Shadows:
         game, choices, rng = self._tree.game, _choices(self._tree), self._rng
         (lower, upper), rows = game.measures.ends(game.root.tops)
         choices = choices & (lower < upper)
-        if self._best and (not choices.any() or not self._misses):
+        if self._best and (not choices.any() or not self.misses):
             return self._best
         if self._best:
             known, turned = self._best.start.round(), np.arange(len(lower)) == rng.choice(np.flatnonzero(choices))

@@ -29,6 +29,7 @@ from fbl_excel.solver.structures.whole.presolve import reduced
 from fbl_excel.solver.structures.whole.rays import Rays
 from fbl_excel.solver.structures.whole.relaxation import Relaxation, Vertex
 from fbl_excel.solver.structures.whole.shadow import Shadows
+from fbl_excel.wording import count
 
 # A reply is proven in searches of growing size, as a better one mostly turns up early and makes the proof needless.
 PROOFS = (4 * SHORT, 10_000, ANY_NODES)
@@ -36,6 +37,8 @@ ROOT_GUESSES = 20
 # Plans from shadow prices are tried after this many nodes, or at once if the followers have this many variables.
 SHADOW_NODES, SHADOW_VARIABLES = 300, 120
 MOST_REPLIES = 200
+# Bounds from an LP's basis are exact only to about this share.
+NEGLIGIBLE = 1e-8
 # The nodes of a look ahead, and how many may end with nothing to show.
 LOOK_NODES, FAILED_LOOKS = 200, 20
 
@@ -76,8 +79,10 @@ class WholeTree(Tree):
         self._rays.follow(plan := self.game.tidied(plan))
         if self.check and self.problem.value(plan) < self.cutoff:
             self.check(self._reduced.expanded(plan))
-        if (is_better := super().offer(plan, node)) and self._grain:
-            self.cutoff = min(self.cutoff, self.best - self._grain * (1 - 1e-4) + 1e-7 + 1e-11 * abs(self.best))
+        if is_better := super().offer(plan, node):
+            # A better plan is better by a whole grain, if the costs have one.
+            least = self._grain * (1 - 1e-4) - 1e-7 - 1e-11 * abs(self.best)
+            self.cutoff = min(self.cutoff, self.best - max(least, NEGLIGIBLE * abs(self.best)))
             self.enough = min(self.enough, self.cutoff)
         return is_better
 
@@ -131,7 +136,7 @@ class WholeTree(Tree):
         if self.nodes >= self._shadow_at:
             (self._shadows.search if self._shadow_at else self._shadows.exhaust)(node)
             self.plans.scout(node)
-            self._shadow_at = 1.5 * self.nodes + SHADOW_NODES
+            self._shadow_at = 1.5 * self.nodes + SHADOW_NODES * (1 + self._shadows.misses)
 
     def _look_ahead(self, node: Node, at: Vertex, split: Split) -> Split | None:
         """Instead of a split on a follower's variable: a clause that a point with whole replies breaks. The search for
@@ -277,7 +282,11 @@ class WholeTree(Tree):
             self.record(node, NO_BETTER if self.incumbents else NO_MULTIPLIERS)
             return
         what = "a better reply" if split.is_clause else "a whole number"
-        self.record(node, f"branched on {what}", "" if split.is_clause else measures.name(conditions[0]))
+        self.record(
+            node,
+            f"branched on {what}",
+            count(len(conditions), "way") + " round it" if split.is_clause else measures.name(conditions[0]),
+        )
         if value > -math.inf:
             self._lp.drop_idle_cuts()
             node.cuts, node.basis = self._lp.cuts, self._lp.highs.getBasis()

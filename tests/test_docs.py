@@ -23,7 +23,7 @@ def typed_sheets(page):
     }
 
 
-@pytest.mark.parametrize("name", ["walkthrough", "networks", "what-if", "exchange"])
+@pytest.mark.parametrize("name", ["walkthrough", "networks", "what-if", "exchange", "whole-numbers"])
 def test_commands_run(name, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = ROOT / "docs" / f"{name}.md"

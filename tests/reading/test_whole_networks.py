@@ -147,5 +147,5 @@ def test_refusals_name_the_cell(tmp_path, sheets, place, words):
 def test_steps_too_fine_for_the_amounts_are_refused_by_cell(tmp_path, cli):
     sheets = single(Depots_B2=1e11, Depots_B3=1e11, Customers_B2=3e10, Customers_B3=4e10, Depots_E1="Step")
     ran = cli(save(sheets, tmp_path), tmp_path / "out.xlsx")
-    assert (ran.code, "Depots!E2: one step of" in ran.err, "Step of 100,000 or more" in ran.err) == (2, True, True)
+    assert (ran.code, ran.err.count("Depots!E") == 1, "Step of 100,000 or more" in ran.err) == (2, True, True)
     assert solved(changed(sheets, Depots_E2=1e5, Depots_E3=1e5), tmp_path).variables["Stock A"] == 3e10

@@ -32,7 +32,18 @@ def reduced(problem: Crisp) -> Reduced:
     reach, counted = Reach(problem.take_rows(problem.switch < 0)), np.isin(problem.owner, problem.whole_followers)
     certain, enough = (np.where(problem.integer, np.floor(ends + 1e-6), ends) for ends in (reach.certain, reach.enough))
     enough = certain if problem.room.any() else enough
-    return _without_tied_flows(_tightened(replace(problem, upper=np.where(counted, certain, problem.upper))), enough)
+    upper = np.where(counted, certain, problem.upper)
+    problem = replace(problem, upper=upper, lower=np.where(_wanted(problem) & np.isfinite(upper), upper, problem.lower))
+    return _without_tied_flows(_tightened(problem), enough)
+
+
+def _wanted(problem: Crisp) -> Flags:
+    """The variables of which more pays their follower, and uses up nothing. Every best reply has them at their Max."""
+    matrix, wanted = problem.matrix, np.zeros(len(problem.cost), dtype=bool)
+    for follower in problem.whole_followers:
+        uses = problem.rows_of(follower)[matrix.row] & ((matrix.value > 0) | problem.equal[matrix.row])
+        wanted |= (problem.owner == follower) & (np.bincount(matrix.column, uses, len(wanted)) == 0)
+    return wanted & (problem.reply_cost < 0) & (problem.lower <= problem.upper)
 
 
 def _tightened(problem: Crisp) -> Crisp:

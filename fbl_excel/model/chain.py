@@ -1,22 +1,17 @@
-"""The variables and constraints that a network stands for."""
+"""The variables and objectives that a network stands for."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from fbl_excel.model.deliveries import Deliveries
-from fbl_excel.model.fuzzy import Entry, FuzzyNumber, as_fuzzy
-from fbl_excel.model.model import LEADER, NO_LIMIT, Constraint, Model, Player, Relation, Variable
+from fbl_excel.model.chain_rows import MINUS_ONE, ONE, Rows, Terms
+from fbl_excel.model.fuzzy import FuzzyNumber
+from fbl_excel.model.model import LEADER, Constraint, Model, Player, Variable
 from fbl_excel.model.network import CARRIER, Customer, Depot, Lane, Network
-from fbl_excel.model.roles import Role, Roles
+from fbl_excel.model.roles import Roles
 from fbl_excel.model.settings import Settings
-
-ONE, MINUS_ONE, ZERO = FuzzyNumber(1), FuzzyNumber(-1), FuzzyNumber(0)
-Terms = dict[Any, Entry]
-# A site or a customer, a product and a period.
-Spot = tuple[str, str, str]
 
 
 class Flow(NamedTuple):
@@ -27,6 +22,11 @@ class Flow(NamedTuple):
     general: Lane | None
     product: str
     period: str
+
+    @property
+    def narrowest(self) -> Lane:
+        """The row whose Capacity limits it."""
+        return self.general if self.general and self.general.capacity < self.lane.capacity else self.lane
 
 
 class Holding(NamedTuple):
@@ -186,7 +186,7 @@ class Chain:
         yield from (Variable(price.name, LEADER, upper=price.most, today=today) for price in self.prices)
         for flow in self.flows:
             owner, step = (LEADER, steps.get(flow.lane.end)) if flow.lane.is_inbound else (CARRIER, None)
-            yield Variable(flow.name, owner, upper=_narrowest(flow).capacity, unit=unit, step=step)
+            yield Variable(flow.name, owner, upper=flow.narrowest.capacity, unit=unit, step=step)
         yield from (Variable(booking.name, CARRIER, kind="integer", unit="trucks") for booking in self.bookings)
         yield from (Variable(source.name, CARRIER, kind="binary") for source in self.sources)
 
@@ -211,7 +211,7 @@ class Chain:
         roles: Roles | None = None,
     ) -> Model:
         """With constraints of the planner's own for each player, and their roles."""
-        rows = _Rows(self, [*shippers, *carriers])
+        rows = Rows(self, [*shippers, *carriers])
         costs = {name: cost for terms in self.costs().values() for name, cost in terms.items()}
         hauls: Terms = {flow.name: flow.lane.carrier_cost for flow in self.flows if flow.lane.carrier_cost is not None}
         hauls |= {(price.name, flow): -price.paid for price in self.prices for flow in price.flows}
@@ -220,137 +220,3 @@ class Chain:
         carrier = Player("min", hauls, [*rows.of[CARRIER], *carriers], name="Carrier's cost")
         roles = {**rows.roles, **(roles or {})}
         return Model(self.variables, shipper, {CARRIER: carrier}, settings, _today=rows.today, _roles=roles)
-
-
-def _narrowest(flow: Flow) -> Lane:
-    return flow.general if flow.general and flow.general.capacity < flow.lane.capacity else flow.lane
-
-
-class _Rows:
-    """Each player's constraints, and the roles of those and of the bounds."""
-
-    def __init__(self, chain: Chain, rules: Sequence[Constraint]) -> None:
-        self._chain, self._network = chain, chain.network
-        self.of: dict[str, list[Constraint]] = {LEADER: [], CARRIER: []}
-        self.roles: dict[tuple[str, str], Role] = {}
-        self.today: list[Constraint] = []
-        leaving: dict[Spot, Terms] = defaultdict(dict)
-        arriving: dict[bool, dict[Spot, Terms]] = {True: defaultdict(dict), False: defaultdict(dict)}
-        uses = {id(lane): as_fuzzy(lane.stock_use) for lane in self._network.lanes}
-        for name, lane, _, goods, period in chain.flows:
-            leaving[lane.start, goods, period][name] = uses[id(lane)]
-            arriving[lane.is_inbound][lane.end, goods, period][name] = ONE
-        self._sites()
-        self._balances(leaving, arriving[True])
-        for customer in self._network.customers:
-            spot = (customer.name, customer.product, customer.period)
-            role = Role("demand", *spot, customer.cells.get("Demand", ""))
-            self._add(CARRIER, chain.demand_name(customer), arriving[False][spot], ">=", customer.demand, role)
-        self._lanes()
-        self._trucks()
-        self._single_sources(rules)
-        if chain.bookings or chain.sources:
-            self._steps()
-
-    def _add(self, owner: str, name: str, terms: Terms, relation: Relation, limit: Entry, role: Role) -> None:
-        self.of[owner].append(Constraint(name, terms, relation, limit))
-        self.roles[owner, name] = role
-
-    def _sites(self) -> None:
-        stocks: dict[tuple[str, str], Terms] = defaultdict(dict)
-        for site, _, period, stock, _ in self._chain.holdings:
-            stocks[site.name, period][stock] = ONE
-            self.roles["Max", stock] = _limit_role(site, period)
-            if site.today in (0, "closed"):
-                self.roles["Today", stock] = self.roles["Today", site.opened] = Role(
-                    "closed", site.name, cell=site.cells.get("Today", "")
-                )
-            elif site.today not in (None, "open") and len(self._network.products) == 1:
-                self.roles["Today", stock] = Role("today", site.name, "", period, site.cells.get("Today", ""))
-        for site in self._network.depots:
-            for period in self._network.periods:
-                name, terms = self._chain.named(f"Site {site.name}", period=period), stocks[site.name, period]
-                role = _limit_role(site, period)
-                if isinstance(site.today, float | int) and site.today and len(terms) > 1:
-                    self.today.append(Constraint(f"Today, {name}", terms, "=", site.today))
-                    self.roles[LEADER, f"Today, {name}"] = Role(
-                        "today", site.name, "", period, site.cells.get("Today", "")
-                    )
-                if site.opening_cost is not None:
-                    self._add(LEADER, name, terms | {site.opened: -min(site.capacity, NO_LIMIT)}, "<=", ZERO, role)
-                elif len(terms) > 1 and site.capacity < math.inf:
-                    self._add(LEADER, name, terms, "<=", site.capacity, role)
-            if site.status and site.opening_cost is not None:
-                end = "Min" if site.status == "open" else "Max"
-                self.roles[end, site.opened] = Role(site.status, site.name, cell=site.cells.get("Status", ""))
-
-    def _balances(self, leaving: dict[Spot, Terms], arriving: dict[Spot, Terms]) -> None:
-        reached = {lane.end for lane in self._network.lanes if lane.is_inbound}
-        brought: str | None = None
-        for site, goods, period, stock, carried in self._chain.holdings:
-            spot = (site.name, goods, period)
-            role = Role("balance", *spot)
-            if site.name in reached:
-                name = self._chain.named(f"Inbound {site.name}", goods, period)
-                self._add(LEADER, name, arriving[spot] | {stock: MINUS_ONE}, "=", ZERO, role._replace(kind="inbound"))
-            terms: Terms = {stock: MINUS_ONE, **({brought: MINUS_ONE} if brought else {})}
-            terms |= {carried: ONE} if carried else {}
-            name = self._chain.named(f"Supply {site.name}", goods, period)
-            self._add(CARRIER, name, terms | leaving[spot], "<=", ZERO, role)
-            brought = carried
-
-    def _lanes(self) -> None:
-        shared: dict[tuple[int, str], tuple[Lane, Terms]] = {}
-        for flow in self._chain.flows:
-            if (lane := _narrowest(flow)).capacity < math.inf:
-                self.roles["Max", flow.name] = self._lane_role(lane, flow.period)
-            if flow.general and flow.general.capacity < math.inf:
-                shared.setdefault((id(flow.general), flow.period), (flow.general, {}))[1][flow.name] = ONE
-        for (_, period), (lane, terms) in shared.items():
-            if len(terms) > 1:
-                name = self._chain.named(f"Room {self._chain.lane_name(lane)}", period=period)
-                owner = LEADER if lane.is_inbound else CARRIER
-                self._add(owner, name, terms, "<=", lane.capacity, self._lane_role(lane, period))
-
-    def _steps(self) -> None:
-        """Where the search may ask for a larger step."""
-        sites = {site.name: site for site in self._network.depots}
-        owned = [(name, h.site) for h in self._chain.holdings for name in (h.stock, h.carried) if name]
-        owned += [(flow.name, sites[flow.lane.end]) for flow in self._chain.flows if flow.lane.is_inbound]
-        self.roles |= {("Step", name): Role("bound", name, cell=site.cells.get("Step", "")) for name, site in owned}
-
-    def _trucks(self) -> None:
-        for name, lane, period, flows in self._chain.bookings:
-            route = self._chain.lane_name(lane)
-            role = self.roles["Type", name] = Role("trucks", route, "", period, lane.cells.get("Truck size", ""))
-            terms: Terms = {flow.name: ONE for flow in flows} | {name: -lane.truck_size}
-            self._add(CARRIER, self._chain.named(f"Load {route}", period=period), terms, "<=", ZERO, role)
-
-    def _single_sources(self, rules: Sequence[Constraint]) -> None:
-        """A site that is not chosen sends nothing, and one that is sends no more than could ever be of use."""
-        chain = self._chain
-        if not chain.sources:
-            return
-        demands = {(c.name, c.product, c.period): c for c in self._network.customers}
-        cells = {c.name: c.cells["Single source"] for c in self._network.customers if "Single source" in c.cells}
-        most, choices = Deliveries(self._network, rules), defaultdict[str, Terms](dict)
-        for name, site, customer, flows in chain.sources:
-            role = self.roles["Type", name] = Role("single", customer, cell=cells.get(customer, ""))
-            choices[customer][name] = ONE
-            modes: dict[tuple[str, str], dict[str, Lane]] = defaultdict(dict)
-            for flow in flows:
-                modes[flow.product, flow.period][flow.name] = flow.lane
-            for spot, lanes in modes.items():
-                terms: Terms = {**dict.fromkeys(lanes, ONE), name: -most.of(lanes, demands[customer, *spot])}
-                self._add(CARRIER, chain.named(f"Source {site} for {customer}", *spot), terms, "<=", ZERO, role)
-        for customer, terms in choices.items():
-            self._add(CARRIER, f"One source for {customer}", terms, "<=", ONE, self.roles["Type", next(iter(terms))])
-
-    def _lane_role(self, lane: Lane, period: str) -> Role:
-        return Role("lane", self._chain.lane_name(lane), lane.product, period, lane.cells.get("Capacity", ""))
-
-
-def _limit_role(site: Depot, period: str) -> Role:
-    if site.status == "closed":
-        return Role("closed", site.name, cell=site.cells.get("Status", ""))
-    return Role("capacity", site.name, "", period, site.cells.get("Capacity", ""))

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fbl_excel.model.chain import Booking, Flow, Holding, Spot
+from fbl_excel.model.chain import Booking, Flow, Holding
+from fbl_excel.model.chain_rows import Spot
 from fbl_excel.model.fuzzy import FuzzyRow, middle
 from fbl_excel.model.network import Depot, Network
 from fbl_excel.model.shapes import SIDES

@@ -147,6 +147,8 @@ class Mip:
             _Status.kUnboundedOrInfeasible: Outcome.INFEASIBLE,
             _Status.kSolutionLimit: Outcome.CUT_OFF,
         }.get(status, Outcome.FAILED)
+        if outcome is Outcome.INFEASIBLE and start is not None:
+            return Solved(Outcome.FAILED)
         has_point = ran != REFUSED and info.primal_solution_status == highspy.kSolutionStatusFeasible
         return Solved(outcome, np.clip(highs.getSolution().col_value, *box) if has_point else None)
 

@@ -7,7 +7,7 @@ move shrinks it. If none does, the pair cannot be tight.
 
 import numpy as np
 
-from fbl_excel.arrays import Floats
+from fbl_excel.arrays import Flags, Floats, Ints
 from fbl_excel.solver.crisp.scaling import is_wide
 from fbl_excel.solver.lp.pairs import Pairs
 from fbl_excel.solver.lp.plan_lp import PlanLp
@@ -54,21 +54,31 @@ class Penalties:
         if len(lp.cuts.sizes):
             cuts = lp.cuts.dense(width)[held[len(self._matrix) :]]
             active, loose = np.concatenate([active, cuts]), np.concatenate([loose, np.ones(len(cuts), dtype=bool)])
-        try:
-            inverse = np.linalg.inv(active.take(inside, axis=1))
-        except np.linalg.LinAlgError:
-            return None
-        if np.abs(inverse).max(initial=0) > LARGEST_INVERSE:
-            return None
         slack = self._pairs.slack(plan) - 1e-7
         open_pairs = (slack > 0).nonzero()[0]
-        rates = self._rates[np.append(open_pairs, -1)]
-        through = rates.take(inside, axis=1) @ inverse
-        by_column = (rates.take(columns, axis=1) - through @ active.take(columns, axis=1)) * (1.0 - 2 * at_upper)
-        moves = np.concatenate([by_column, -through[:, loose]], axis=1)
-        if moves[-1].min(initial=0) < -1e-7:
+        speed = speeds(self._rates[np.append(open_pairs, -1)], active, -1.0 * loose, inside, columns, at_upper)
+        if speed is None:
             return None
-        speed = (moves[:-1] * (moves[:-1] > NOISE) / np.maximum(moves[-1] - 1e-8, 1e-100)).max(axis=1, initial=1e-100)
         added = np.zeros(len(slack))
         added[open_pairs] = slack[open_pairs] * (1 - 1e-6) / speed
         return added
+
+
+def speeds(rates: Floats, active: Floats, turn: Floats, inside: Ints, columns: Ints, at_upper: Flags) -> Floats | None:
+    """The most that each form in `rates` can rise for one unit of the last, which is the cost. None if that is unsure.
+
+    `active` are the nonbasic rows, and `turn` the way in which each can leave its limit, or 0. `inside` are the basic
+    columns, and `columns` those that can leave a bound.
+    """
+    try:
+        inverse = np.linalg.inv(active.take(inside, axis=1))
+    except np.linalg.LinAlgError:
+        return None
+    if np.abs(inverse).max(initial=0) > LARGEST_INVERSE:
+        return None
+    through = rates.take(inside, axis=1) @ inverse
+    by_column = (rates.take(columns, axis=1) - through @ active.take(columns, axis=1)) * (1.0 - 2 * at_upper)
+    moves = np.concatenate([by_column, through * turn], axis=1)
+    if moves[-1].min(initial=0) < -1e-7:
+        return None
+    return (moves[:-1] * (moves[:-1] > NOISE) / np.maximum(moves[-1] - 1e-8, 1e-100)).max(axis=1, initial=1e-100)

@@ -43,15 +43,17 @@ class Rays:
         return not (moved & (problem.owner > 0)).any() and not (steers & problem.matrix.rows_using(moved)).any()
 
     def suspect(self, ray: Floats) -> None:
-        ray = np.where(np.abs(ray) > TINY, ray, 0.0)
-        whole = self._game.problem.integer
+        """It is stretched to whole steps if it can be, and otherwise counts only if it is private."""
+        ray, whole = np.where(np.abs(ray) > TINY, ray, 0.0), self._game.problem.integer
         if grain := divisor(ray[whole]) if ray[whole].any() else 1.0:
             self._suspects.append(np.where(whole, (ray / grain).round(), ray / grain))
+        elif self.is_private(ray):
+            self._suspects.append(ray)
 
     def follow(self, plan: Floats) -> None:
         """Raise Unbounded if the replies stay best from this plan on, far along a suspect."""
         for ray in self._suspects:
-            if all(self._is_plan(plan + distance * ray) for distance in FAR):
+            if self.is_private(ray) or all(self._is_plan(plan + distance * ray) for distance in FAR):
                 raise Unbounded(plan, ray)
 
     def _is_plan(self, point: Floats) -> bool:

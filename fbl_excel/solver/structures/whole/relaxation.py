@@ -9,7 +9,7 @@ from fbl_excel.arrays import Floats, Ints
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.lp.cuts import NO_CUTS, CutLp, Cuts
-from fbl_excel.solver.lp.penalties import LARGEST_INVERSE, MOST_ENTRIES, NOISE
+from fbl_excel.solver.lp.penalties import MOST_ENTRIES, speeds
 from fbl_excel.solver.structures.whole.limits import Limits
 from fbl_excel.solver.structures.whole.measures import Measures
 
@@ -83,19 +83,8 @@ class Relaxation(CutLp):
         if len(self.cuts.sizes):
             active = np.concatenate([active, self.cuts.dense(width)[held[fixed:]]])
             turn = np.append(turn, np.full(len(active) - len(rows), -1.0))
-        try:
-            inverse = np.linalg.inv(active.take(inside, axis=1))
-        except np.linalg.LinAlgError:
-            return unknown
-        if np.abs(inverse).max(initial=0) > LARGEST_INVERSE:
-            return unknown
-        rates = np.concatenate([self._forms(side), [self._cost]])
-        through = rates.take(inside, axis=1) @ inverse
-        by_column = (rates.take(columns, axis=1) - through @ active.take(columns, axis=1)) * (1.0 - 2 * at_upper)
-        moves = np.concatenate([by_column, through * turn], axis=1)
-        if moves[-1].min(initial=0) < -1e-7:
-            return unknown
-        return (moves[:-1] * (moves[:-1] > NOISE) / np.maximum(moves[-1] - 1e-8, 1e-100)).max(axis=1, initial=1e-100)
+        found = speeds(np.concatenate([self._forms(side), [self._cost]]), active, turn, inside, columns, at_upper)
+        return unknown if found is None else found
 
     def _forms(self, side: Ints) -> Floats:
         assert self._dense is not None

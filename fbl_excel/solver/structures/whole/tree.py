@@ -37,6 +37,7 @@ ROOT_GUESSES = 20
 # Plans from shadow prices are tried after this many nodes, or at once if the followers have this many variables.
 SHADOW_NODES, SHADOW_VARIABLES = 300, 120
 MOST_REPLIES = 200
+MOST_CUT_ROUNDS = 300
 # Bounds from an LP's basis are exact only to about this share.
 NEGLIGIBLE = 1e-8
 # The nodes of a look ahead, and how many may end with nothing to show.
@@ -173,13 +174,15 @@ class WholeTree(Tree):
             if outcome is Outcome.UNBOUNDED and limits.later:
                 lp.add(limits.cuts(game.measures))
                 outcome = lp.solve(self.cutoff)
-            while outcome is Outcome.OPTIMAL:
+            for rounds in range(MOST_CUT_ROUNDS + 1):
+                if outcome is not Outcome.OPTIMAL:
+                    break
                 plan = lp.plan
                 cuts = limits.cuts(game.measures, game.measures.values(plan) if limits.later else plan)
                 if not len(cuts.sizes) and not len((cuts := game.cuts(plan)).sizes):
                     break
                 lp.add(cuts)
-                outcome = lp.solve(self.cutoff)
+                outcome = lp.solve(self.cutoff) if rounds < MOST_CUT_ROUNDS else Outcome.FAILED
         value = lp.value if outcome is Outcome.OPTIMAL else self.best
         if node.zeroed and math.isfinite(gain := min(value, self.best) - node.zeroed[1]):
             self._choice.learn(node.zeroed[0], gain)
@@ -248,7 +251,7 @@ class WholeTree(Tree):
             outcome, point, _ = self.plans.best_reply(node.notes[self], replies, plan, nodes)
             if point is not None:
                 self.offer(point, node)
-        if outcome is Outcome.CUT_OFF:
+        if outcome in (Outcome.CUT_OFF, Outcome.UNBOUNDED):
             return False
         self.drop(node, outcome, SOLVED if outcome is Outcome.OPTIMAL else NO_MULTIPLIERS)
         return True
@@ -311,7 +314,9 @@ class WholeTree(Tree):
                 rays.follow(plan)
             lp.aim(0 * self.problem.cost)
             if rays.is_private(ray):
+                # Any plan at all settles it, so the search goes on with no objective, and with no bound.
                 self.plans.ignore_cost()
+                self._forgone = -math.inf
                 self.frontier.push(node)
                 return
             outcome, near = lp.solve(), lp.plan

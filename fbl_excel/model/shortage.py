@@ -1,6 +1,6 @@
 """Say why a network has no plan, by the planner's own figures and cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fbl_excel.model.model import NO_LIMIT, Constraint, Model
@@ -79,18 +79,27 @@ def explain(
         fed := list(dict.fromkeys(role.subject for role, _ in parts if role.kind == "inbound"))
     ):
         clauses.insert(clauses[0].startswith("only"), f"{listing(fed)} can be stocked only from other sites")
-    if single := list(
-        dict.fromkeys(role.subject + f" ({role.cell})" * bool(role.cell) for role, _ in parts if role.kind == "single")
-    ):
-        clauses.append(f"{listing(single)} must {'each ' * (len(single) > 1)}be served from one site")
-        mend = f"Allow a second source. Or {mend[0].lower()}{mend[1:]}"
-    elif whole and any(variable.step for variable in model.variables):
-        clauses.append(
-            "trucks are whole, and stock moves in steps"
-            if any(role.kind == "trucks" for role, _ in parts)
-            else "stock moves in steps"
-        )
+    steps = {variable.name: variable.step for variable in model.variables if variable.step}
+    stocks = {name for role, row in parts if role.kind == "balance" for name in row.terms if name in steps}
+    # A capacity between two steps is short already in fractions.
+    if not whole:
+        stocks = {name for name in stocks if uppers[name] < NO_LIMIT and uppers[name] % steps[name]}
+    for clause, way_out in _whole_clauses([role for role, _ in parts], sorted({steps[name] for name in stocks})):
+        clauses.append(clause)
+        mend = f"{way_out}. Or {mend[0].lower()}{mend[1:]}"
     return Diagnosis.of(f"{need}; {'; '.join(clauses) or 'no stock can reach them'}{within}.", f"{mend}.")
+
+
+def _whole_clauses(roles: list[Role], steps: list[float]) -> Iterator[tuple[str, str]]:
+    """What whole numbers add to a shortage, each with its way out."""
+    single = list(dict.fromkeys(r.subject + f" ({r.cell})" * bool(r.cell) for r in roles if r.kind == "single"))
+    cells = listing(dict.fromkeys(role.cell for role in roles if role.kind == "trucks" and role.cell), 4)
+    if single:
+        yield f"{listing(single)} must {'each ' * (len(single) > 1)}be served from one site", "Allow a second source"
+    elif any(role.kind == "trucks" for role in roles):
+        yield "that goes by whole trucks" + f" ({cells})" * bool(cells), "Allow more trucks, or larger ones"
+    if steps and (not single or steps != [1]):
+        yield f"stock moves in steps of {listing(map(number, steps))}", "Give a smaller Step"
 
 
 def _further_demands(model: Model, parts: list[tuple[Role, Constraint]]) -> list[tuple[Role, Constraint]]:

@@ -149,3 +149,11 @@ def test_steps_too_fine_for_the_amounts_are_refused_by_cell(tmp_path, cli):
     ran = cli(save(sheets, tmp_path), tmp_path / "out.xlsx")
     assert (ran.code, ran.err.count("Depots!E") == 1, "Step of 100,000 or more" in ran.err) == (2, True, True)
     assert solved(changed(sheets, Depots_E2=1e5, Depots_E3=1e5), tmp_path).variables["Stock A"] == 3e10
+
+
+def test_a_shortage_names_trucks_and_steps_only_where_they_matter(tmp_path):
+    few = trucked() | {"Follower": [["Name", "Trucks *", "Relation", "Limit"], ["Fleet", 1, "<=", 3]]}
+    cause = solved(few, tmp_path).cause
+    assert ("by whole trucks (Lanes!G2" in cause, '"Fleet"' in cause, "steps" in cause) == (True, True, False)
+    coarse = single(Depots_B2=39, Depots_B3=41, Depots_E1="Step", Depots_E2=25, Depots_E3=25)
+    assert "stock moves in steps of 25. Give a smaller Step" in solved(coarse, tmp_path).cause

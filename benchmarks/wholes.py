@@ -94,5 +94,7 @@ WHOLES: dict[str, Callable[[int], Model]] = {
 }
 LARGE_WHOLES: dict[str, Callable[[int], Model]] = {
     "single 10x100": partial(chain, 10, 100, single=True),
-    "trucks 5x20": partial(chain, 5, 20, truck=50),
+    "single 6x40": partial(chain, 6, 40, single=True),
+    "trucks 4x8": partial(chain, 4, 8, truck=50),
+    "trucks 10x100": partial(chain, 10, 100, truck=50),
 }

@@ -66,14 +66,19 @@ class Lessons:
     def of_reply(self, values: Floats, room: Floats | None = None) -> Iterator[Clause]:
         """With the `room` that the values were found for, their continuous part may follow the leader's decisions."""
         follower = self._follower
-        if self.blocking:
+        if self.blocking and not self._measures.is_full:
             cost, slope, rows = self.blocking.bound(values)
             held = rows[self._rows]
         else:
             cost, slope, held = float(follower.cost @ values), np.zeros(follower.link.shape[1]), slice(None)
         left = (follower.limit - follower.matrix @ values)[self._rows] * self._turn / self._times
         yield self._or_match(self._side[held], left[held], cost, slope)
-        if room is not None and self._dense is not None and (clause := self._of_rule(values, room)):
+        if (
+            room is not None
+            and not self._measures.is_full
+            and self._dense is not None
+            and (clause := self._of_rule(values, room))
+        ):
             yield clause
 
     @cached_property

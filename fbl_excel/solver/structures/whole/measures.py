@@ -19,6 +19,7 @@ from fbl_excel.solver.lp.warm import TINY
 # A form whose coefficients have no common divisor above this share of the largest is taken as continuous.
 FINEST = 1e-5
 HUGE = 1e30
+MOST_ENTRIES = 3_000_000
 
 
 def divisor(values: Floats) -> float:
@@ -87,6 +88,11 @@ class Measures:
         spread = forms[:, len(self.linking) :] @ self._costs
         spread[:, self.linking] += forms[:, : len(self.linking)]
         return spread
+
+    @property
+    def is_full(self) -> bool:
+        """Later measures are never forgotten, so from here on clauses must do with the fixed ones."""
+        return self._count * (self._span + 20) > MOST_ENTRIES
 
     def side_of(self, form: Floats) -> tuple[int, float]:
         """For a form over the linking variables and then the costs: the side, and how many times that it is."""

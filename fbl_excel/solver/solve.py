@@ -13,7 +13,8 @@ from fbl_excel.solver.result import Progress, Result
 from fbl_excel.solver.steps import step_warnings
 
 # For the worst tie of a whole-number follower: a share of the time limit, within these seconds.
-TIE_SHARE, TIE_SECONDS = 0.2, (1.0, 10.0)
+TIE_SHARE, TIE_SECONDS = 0.2, (3.0, 10.0)
+HURRIED_SECONDS = 1.0
 
 
 def solve(
@@ -39,6 +40,6 @@ def solve(
 
 def _while_interpreting(clock: Clock) -> Clock:
     if clock.interrupted:
-        return Clock(TIE_SECONDS[0])
+        return Clock(HURRIED_SECONDS)
     seconds = min(max(TIE_SHARE * (clock.deadline - clock.start), TIE_SECONDS[0]), TIE_SECONDS[1])
     return Clock(seconds, lambda: clock.is_up() and clock.interrupted)

@@ -1,9 +1,12 @@
 import re
+from dataclasses import replace
 
 import pytest
 from openpyxl import load_workbook
 
 from fbl_excel import solve_workbook
+from fbl_excel.solver.explain import insight
+from fbl_excel.starters.whole_examples import trucks
 from tests.reading.test_chains import chain
 from tests.workbooks import EXAMPLES, cells, changed, network, parts, refusal, save, tables, text
 
@@ -125,3 +128,26 @@ def test_today_on_the_variables_sheet(tmp_path, cli):
     assert "Variables!F2: its Today cannot be 0.5" in refusal(
         save(changed(sheets, Variables_E2="integer", Variables_F2=0.5), tmp_path)
     )
+
+
+def test_too_few_draws_give_no_spread(tmp_path, monkeypatch):
+    real = insight.stress_test
+    monkeypatch.setattr(
+        insight,
+        "stress_test",
+        lambda model, *rest: real(replace(model, settings=replace(model.settings, stress_draws=3)), *rest),
+    )
+    solve_workbook(save(tables(), tmp_path), tmp_path / "out.xlsx")
+    page = text(tmp_path / "out.xlsx", "Briefing")
+    assert ("only 3 possible days" in page, "in ten" in page) == (True, False)
+
+
+def test_the_headline_says_when_the_likely_day_turns_the_saving_round(tmp_path):
+    # Derby is left one pallet short of Manchester's peak, which on the likely day keeps the carrier from nothing.
+    sheets = changed(trucks().tables, Customers_B3="58; 66; 78", Customers_B4="60; 68; 78")
+    sheets["Settings"] = [["Setting", "Value"], ["Stress test draws", 0]]
+    result = solve_workbook(save(sheets, tmp_path), tmp_path / "out.xlsx")
+    sized = result.today.leader.expected - result.leader.expected
+    likely = result._detail.insight.today_likely.leader.expected - result.likely.leader.expected
+    assert sized * likely < 0
+    assert "as sized, but" in text(tmp_path / "out.xlsx", "Briefing")

@@ -17,6 +17,7 @@ from fbl_excel.solver.explain.variants import middles
 from fbl_excel.solver.result import Result
 from fbl_excel.wording import count, listing, number, percent, quoted
 
+FEW_DRAWS = 10
 MOST_ROWS = 4
 
 
@@ -149,6 +150,13 @@ def _add_other_replies(brief: Brief, likely: Result, start: str) -> None:
 
 def add_stress(brief: Brief) -> None:
     test, page = brief.insight.stress_test, brief.page
+    if test and test.figures.draws < min(FEW_DRAWS, brief.model.settings.stress_draws):
+        brief.heading("The stress test")
+        page.say(
+            f"There was time to try only {count(test.figures.draws, 'possible day')}, of which the plan held on "
+            f"{len(test.results)}. That is too few to judge by. A longer Time limit allows more."
+        )
+        return
     if test is None or (test.figures.holds == 1 and test.figures.p5 == test.figures.p95):
         return
     brief.heading("The stress test")

@@ -47,6 +47,12 @@ def test_matrices_agree_with_enumeration_in_any_units(kind, seed):
     assert_agrees(search(rescaled, Clock(60))[0], best, factor)
 
 
+@pytest.mark.parametrize("seed", [2157, 2174])
+def test_a_variable_with_only_rounding_to_move_in_gets_no_cuts(seed):
+    made = whole_model(seed, blocking=True)
+    assert_agrees(solve(made), enumerated(made)[0])
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_networks_agree_with_enumeration_in_any_units(seed, monkeypatch):
     # Every other one leaves all replies to HiGHS's own search.

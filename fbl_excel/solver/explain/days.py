@@ -232,7 +232,7 @@ class Days:
         rows = self._row[self._rough]
         sizes = np.bincount(self._row, np.abs(self._values(self.likely) * np.append(self._plan, 1.0)[self._column]))
         direct = np.where(rows == len(self.rows), amounts, 0.0)
-        other = np.where(rows == len(self.rows), 0.0, np.abs(amounts) / np.maximum(sizes[rows], 1e-300))
+        other = np.where(rows == len(self.rows), 0.0, np.abs(amounts) / np.maximum(sizes[rows], 1e-100))
         return np.bincount(self._source, direct, len(self.sources)) * 1.0, np.bincount(
             self._source, other, len(self.sources)
         ) * 1.0

@@ -21,7 +21,7 @@ class Openings:
         gates = np.flatnonzero(
             problem.integer & (problem.owner == 0) & (upper == 1) & (self._lower == 0) & (problem.cost > 0)
         )
-        free = (problem.owner > 0) & (self._span > 0) & (self._span < 1e6)
+        free = (problem.owner > 0) & (self._span > 1e-4) & (self._span < 1e6)
         shut = [np.empty((2, 0), np.intp)]
         for gate in gates.tolist() if len(gates) <= MOST_PROBES else ():
             closed = tops.copy()

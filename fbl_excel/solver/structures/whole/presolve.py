@@ -32,7 +32,7 @@ def reduced(problem: Crisp) -> Reduced:
     reach, counted = Reach(problem.take_rows(problem.switch < 0)), np.isin(problem.owner, problem.whole_followers)
     certain, enough = (np.where(problem.integer, np.floor(ends + 1e-6), ends) for ends in (reach.certain, reach.enough))
     enough = certain if problem.room.any() else enough
-    upper = np.where(counted, certain, problem.upper)
+    upper = np.where(counted, np.where(np.abs(certain - problem.lower) < 1e-11, problem.lower, certain), problem.upper)
     problem = replace(problem, upper=upper, lower=np.where(_wanted(problem) & np.isfinite(upper), upper, problem.lower))
     return _without_tied_flows(_tightened(problem), enough)
 

@@ -213,11 +213,7 @@ class WholeTree(Tree):
                 return True
             if all(reply.outcome is not Outcome.CUT_OFF for reply in replies):
                 break
-            self._shadows.exhaust(node)
-            plans.scout(node)
-            if node.bound > self._frontier.next_bound:
-                # A long proof is worth making only for the best point that is left.
-                self._frontier.defer(node)
+            if self._put_off(node):
                 return False
         off, is_proven = game.fractions(plan), all(reply.outcome is Outcome.OPTIMAL for reply in replies)
         if is_proven and plans.are_best(plan, replies) and off.max() < 1e-12:
@@ -240,21 +236,37 @@ class WholeTree(Tree):
         return False
 
     def _settle(self, node: Node, plan: Floats) -> bool:
-        """With the decisions fixed, what is left is the followers' problems and one of the leader's. False if
-        that is not so, or would take too long for one node."""
-        if self.pairs.count or self.problem.room.any() or len(self._free(node)):
+        """With the decisions fixed, what is left is the followers' problems and one of the leader's. HiGHS is better
+        at those than this tree, so a last yes/no decision is split on at once. False if more is left than that."""
+        tops, free = node.notes[self].tops, self._free(node)
+        if self.pairs.count or self.problem.room.any() or (tops[2 * free] + tops[2 * free + 1]).sum() > 1:
             return False
-        nodes = PROOFS[0] if node.path else ANY_NODES
-        replies = self.plans.ask(node, plan, nodes)
-        outcome = next((r.outcome for r in replies if r.outcome is not Outcome.OPTIMAL), Outcome.OPTIMAL)
-        if outcome is Outcome.OPTIMAL and node.bound < self.enough:
-            outcome, point, _ = self.plans.best_reply(node.notes[self], replies, plan, nodes)
-            if point is not None:
-                self.offer(point, node)
-        if outcome in (Outcome.CUT_OFF, Outcome.UNBOUNDED):
+        if len(free):
+            self._split_variable(node, int(free[0]), -tops[2 * free[0] + 1])
+            return True
+        for nodes in (PROOFS[0], ANY_NODES) if node.path else (ANY_NODES,):
+            replies = self.plans.ask(node, plan, nodes)
+            outcome = next((r.outcome for r in replies if r.outcome is not Outcome.OPTIMAL), Outcome.OPTIMAL)
+            if outcome is Outcome.OPTIMAL and node.bound < self.enough:
+                outcome, point, _ = self.plans.best_reply(node.notes[self], replies, plan, nodes)
+                if point is not None:
+                    self.offer(point, node)
+            if outcome is not Outcome.CUT_OFF:
+                break
+            if self._put_off(node):
+                return True
+        if outcome is Outcome.UNBOUNDED:
             return False
         self.drop(node, outcome, SOLVED if outcome is Outcome.OPTIMAL else NO_MULTIPLIERS)
         return True
+
+    def _put_off(self, node: Node) -> bool:
+        """A long proof comes after the search for plans, and is made only for the best node that is left."""
+        self._shadows.exhaust(node)
+        self.plans.scout(node)
+        if is_later := node.bound > self._frontier.next_bound:
+            self._frontier.defer(node)
+        return is_later
 
     def _split_pair(self, node: Node, plan: Floats | None) -> bool:
         """False if the followers with no whole numbers have nothing against the point, or against the node's ray."""

@@ -12,7 +12,7 @@ from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.levels import AdaptiveLevels, even_grid, on_grid
 from fbl_excel.solver.crisp.problem import Crisp, Cutter, Levels
-from fbl_excel.solver.crisp.scaling import WIDE, TooFine, check_steps, is_wide
+from fbl_excel.solver.crisp.scaling import WIDE, check_steps, is_wide
 from fbl_excel.solver.crisp.stand_ins import without_stand_ins
 from fbl_excel.solver.lp.warm import TINY
 from fbl_excel.solver.search.classic import ClassicTree
@@ -145,14 +145,14 @@ class Refinement:
         found = self._search_scaled(problem, 1.0, grid, local)
         if local or not is_wide(found.problem) or found.ending in (Ending.STOPPED, Ending.UNBOUNDED):
             return found
+        if problem.whole_followers:
+            # In larger units, a whole step would be lost in the tolerances.
+            return found
         size = _size(found) if found.plans else WIDE**1.5
         if size < WIDE:
             return found
         coarser = 2.0 ** round(math.log2(size / 1e3))
-        try:
-            again = self._search_scaled(problem, coarser, grid, local)
-        except TooFine:
-            return found
+        again = self._search_scaled(problem, coarser, grid, local)
         if not again.plans or _size(again) * coarser < WIDE:
             return found
         if found.ending is not Ending.SOLVED:

@@ -47,10 +47,17 @@ def test_matrices_agree_with_enumeration_in_any_units(kind, seed):
     assert_agrees(search(rescaled, Clock(60))[0], best, factor)
 
 
-@pytest.mark.parametrize("seed", [2157, 2174])
-def test_a_variable_with_only_rounding_to_move_in_gets_no_cuts(seed):
+@pytest.mark.parametrize("seed", [2157, 2174, 4625])
+def test_rounding_dust_in_a_bound_or_a_row_gives_no_cut(seed):
     made = whole_model(seed, blocking=True)
-    assert_agrees(solve(made), enumerated(made)[0])
+    for each, factor in ((made, 1), in_other_units(made, seed)):
+        assert_agrees(solve(each), enumerated(made)[0], factor)
+
+
+def test_a_huge_cost_that_no_reply_changes_hides_none_of_the_rest():
+    follower = Player("min", {"y": 1, "rent": 1}, ROWS)
+    variables = (X, Y, Variable("rent", "Follower", lower=1e10, upper=1e10))
+    assert solve(model(Player("min", {"x": -1, "y": -10}), follower, variables)).leader.expected == -22
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -39,10 +39,15 @@ def descend(lp: Lp, box: Ends, weight: Floats, nodes: int, cutoff: float, any_wi
             elif any_will_do:
                 return Solved(Outcome.CUT_OFF, point, done)
             else:
-                best, cutoff = point, value - TINY * (1 + abs(value))
+                best, cutoff = point, below(value)
         if not boxes:
             return Solved(Outcome.INFEASIBLE if best is None else Outcome.OPTIMAL, best, done)
     return Solved(Outcome.CUT_OFF, best, nodes)
+
+
+def below(value: float) -> float:
+    """What a point must be under to count as better. A large part that no point can change must not hide the rest."""
+    return value - TINY - 1e-12 * abs(value)
 
 
 def halves(box: Ends, column: int, point: Floats) -> list[Ends]:

@@ -11,7 +11,7 @@ from fbl_excel.arrays import Flags, Floats
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.sparse import Sparse
 from fbl_excel.solver.lp.cuts import CutLp, Cuts
-from fbl_excel.solver.lp.descent import Ends, Solved, descend, halves
+from fbl_excel.solver.lp.descent import Ends, Solved, below, descend, halves
 from fbl_excel.solver.lp.warm import REFUSED, TINY, Outcome, new_highs, set_options
 
 Separator = Callable[[Floats], Cuts]
@@ -19,7 +19,7 @@ _Status = highspy.HighsModelStatus
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "parallel": "off",
-    "mip_rel_gap": 1e-9,
+    "mip_rel_gap": 1e-12,
     "mip_abs_gap": TINY,
     "mip_feasibility_tolerance": TINY,
     "small_matrix_value": 1e-12,
@@ -112,7 +112,7 @@ class Mip:
             self.work += 1
             return Solved(outcome)
         if start is not None:
-            cutoff = min(cutoff, (value := float(self.cost @ start)) - TINY * (1 + abs(value)))
+            cutoff = min(cutoff, below(float(self.cost @ start)))
         own = nodes if nodes <= SHORT else self._patience if self._credit > 0 else 1
         outcome, point, done = descend(self.lp, box, self._weight, own, cutoff)
         point, self.work = start if point is None else point, self.work + done

@@ -10,7 +10,7 @@ from fbl_excel.solver.crisp.problem import Crisp
 from fbl_excel.solver.crisp.sparse import Sparse
 from fbl_excel.solver.lp.descent import Ends
 from fbl_excel.solver.lp.mip import ANY_NODES, Mip, Separator
-from fbl_excel.solver.lp.warm import Lp, Outcome
+from fbl_excel.solver.lp.warm import TINY, Lp, Outcome
 from fbl_excel.solver.structures.whole.loads import Loads
 
 MOST_KEPT = 20_000
@@ -79,4 +79,7 @@ class Follower:
 
     def accepts(self, values: Floats, reply: Reply) -> bool:
         """Whether these values are as good as the reply."""
-        return bool(self.cost @ values <= reply.cost + 2e-8 * (0.1 + np.abs(self.cost) @ np.abs(values)))
+        if reply.values is None:
+            return False
+        sizes = 2e-8 * np.abs(values - reply.values) + 1e-12 * np.abs(values)
+        return bool(self.cost @ values <= reply.cost + 5 * TINY + np.abs(self.cost) @ sizes)

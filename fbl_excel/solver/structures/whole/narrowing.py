@@ -50,9 +50,8 @@ class Narrowing:
     def uppers(self, tops: Floats) -> Floats:
         """The most that each variable can be, whole or not."""
         finite = np.minimum(tops[: self._count], HUGE)
-        spare = tops[self._count :] + np.bincount(
-            self._row, self._size * finite[self._opposite], len(tops) - self._count
-        )
+        falls = np.bincount(self._row, self._size * finite[self._opposite], len(tops) - self._count)
+        spare = tops[self._count :] + falls + 1e-12 * (1 + np.abs(falls))
         reach = np.minimum.reduceat(spare[self._row] * self._inverse, self._firsts) - finite[self._used ^ 1]
         finite[self._used] = np.minimum(finite[self._used], reach)
         return finite[::2]

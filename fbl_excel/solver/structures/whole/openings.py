@@ -27,7 +27,7 @@ class Openings:
             closed = tops.copy()
             closed[2 * gate] = 0.0
             if found := narrowing.of(closed):
-                held = np.flatnonzero(free & (narrowing.uppers(found[0]) <= self._lower))
+                held = np.flatnonzero(free & (narrowing.uppers(found[0]) <= self._lower + 1e-9))
                 shut.append(np.array([np.full(len(held), gate), held]))
         self._gate, self._held = np.concatenate(shut, axis=1)
 

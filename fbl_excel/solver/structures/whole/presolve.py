@@ -53,7 +53,9 @@ def _tightened(problem: Crisp) -> Crisp:
     rows = np.any([problem.rows_of(follower) for follower in problem.whole_followers], axis=0) & ~problem.equal
     ends = np.where(value > 0, upper[column], lower[column])
     excess = (np.bincount(row, value * ends, len(rows)) - problem.limit)[row]
-    counts = rows[row] & problem.integer[column] & (lower[column] == 0) & (excess > 0)
+    counts = (
+        rows[row] & problem.integer[column] & (lower[column] == 0) & (excess > 1e-9 * (1 + np.abs(problem.limit[row])))
+    )
     loose = counts & (excess < np.abs(value) * (1 - 1e-9)) & ((value < 0) | (upper[column] == 1))
     tight = np.where(loose, np.copysign(excess, value), value)
     limit = problem.limit - np.bincount(row, np.where(value > 0, value - tight, 0.0), len(rows))

@@ -133,6 +133,11 @@ def sign(player: Player) -> float:
     return 1.0 if player.sense == "min" else -1.0
 
 
+def cell_of(model: Model, part: str, name: str) -> str:
+    role = model._roles.get((part, name))
+    return role.cell if role else ""
+
+
 def factors(term: Term) -> tuple[str, ...]:
     return term if isinstance(term, tuple) else (term,)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fbl_excel.errors import Problem
 from fbl_excel.model.fuzzy import span
-from fbl_excel.model.model import LEADER, Constraint, Model, Variable, prices
+from fbl_excel.model.model import LEADER, Constraint, Model, Variable, cell_of, prices
 from fbl_excel.wording import quoted
 
 
@@ -64,8 +64,3 @@ def _ties(model: Model, whole: dict[str, Variable]) -> Iterator[Problem]:
                     f"{quoted(counted.name)} is a whole number; {mend}let the leader share out this limit between "
                     "them, or make the variable continuous",
                 )
-
-
-def cell_of(model: Model, part: str, name: str) -> str:
-    role = model._roles.get((part, name))
-    return role.cell if role else ""

@@ -10,9 +10,9 @@ import numpy as np
 from fbl_excel.arrays import Floats
 from fbl_excel.errors import InputError, Problem
 from fbl_excel.model.fuzzy import FuzzyRow
-from fbl_excel.model.model import LEADER, Model, sign
+from fbl_excel.model.model import LEADER, Model, cell_of, sign
 from fbl_excel.model.shapes import SIDES
-from fbl_excel.model.whole import cell_of, refusals
+from fbl_excel.model.whole import refusals
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Slack
 from fbl_excel.solver.clock import Clock
@@ -58,19 +58,15 @@ def search(
         try:
             result, passed = _conclude(refinement, *refinement.run(), diagnose)
         except RangeNeeded as need:
-            role = model._roles.get((need.end, need.name))
             message = (
                 f"{quoted(need.name)} stands in a product, and the search needs its range, which does not follow from "
                 f"the model; give it a {need.end}"
             )
-            raise InputError([Problem(message, role.cell if role else "")]) from None
+            raise InputError([Problem(message, cell_of(model, need.end, need.name))]) from None
         except TooFine as fine:
             raise InputError([_too_fine(model, fine)]) from None
     clock.on_tick = None
-    return replace(
-        result,
-        seconds=clock.elapsed,
-    ), passed
+    return replace(result, seconds=clock.elapsed), passed
 
 
 def prepared(model: Model) -> Model:

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from fbl_excel.errors import InputError, Problem
-from fbl_excel.model.model import LEADER, Model, Variable
-from fbl_excel.model.whole import cell_of, respected, used_by, whole_followers
+from fbl_excel.model.model import LEADER, Model, Variable, cell_of
+from fbl_excel.model.whole import respected, used_by, whole_followers
 from fbl_excel.solver.clock import Clock
 from fbl_excel.solver.crisp.levels import AdaptiveLevels
 from fbl_excel.solver.crisp.problem import Cutter

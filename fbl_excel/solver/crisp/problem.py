@@ -157,6 +157,9 @@ class Crisp:
         respected = (self.row_owner == follower) | ((self.row_owner == 0) & self.obeys)
         return respected & self.matrix.rows_using(self.owner == follower)
 
+    def rows_of_any(self, followers: list[int]) -> Flags:
+        return np.any([np.zeros(len(self.limit), dtype=bool), *map(self.rows_of, followers)], axis=0)
+
     def are_tied(self) -> bool:
         """Whether a row that one follower respects has another's variables in it."""
         others = ((self.owner > 0) & (self.owner != follower) for follower in self.followers)

@@ -156,9 +156,11 @@ class TooFine(Exception):
 
 def check_steps(problem: Crisp) -> None:
     """For a problem that `counted` has given."""
+    if not problem.whole_followers:
+        return
     sizes = np.zeros(len(problem.cost))
     np.maximum.at(sizes, problem.matrix.column, np.abs(problem.matrix.value))
     sizes = np.where(problem.integer & (problem.upper - problem.lower > WIDE) & (sizes > 0), sizes, np.inf)
-    if problem.whole_followers and sizes.min() < FINEST_STEP:
+    if sizes.min() < FINEST_STEP:
         j = int(sizes.argmin())
         raise TooFine(problem.names[j], 10.0 ** np.ceil(np.log10(10 * problem.step[j] * FINEST_STEP / sizes[j])))

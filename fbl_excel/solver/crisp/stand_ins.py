@@ -130,7 +130,7 @@ def _tightened(problem: Crisp) -> Crisp:
 def _with_switches(problem: Crisp, huge: Flags) -> Crisp:
     """Where a yes/no variable still lifts a leader's row by a huge amount, the search lifts the row's limit itself."""
     matrix = problem.matrix
-    steers = np.any([np.zeros(len(problem.limit), dtype=bool), *map(problem.rows_of, problem.followers)], axis=0)
+    steers = problem.rows_of_any(problem.followers)
     binary = problem.integer & (problem.lower >= 0) & (problem.upper == 1) & huge
     entries = binary[matrix.column] & (matrix.value < 0) & ~(steers | problem.equal)[matrix.row]
     entries &= (np.bincount(matrix.row[problem.integer[matrix.column]], minlength=len(steers)) == 1)[matrix.row]

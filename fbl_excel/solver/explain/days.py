@@ -55,9 +55,7 @@ class Days:
         is_tied, is_whole = self._base.are_tied(), bool(self._base.whole_followers)
         self._needs_tree = is_tied or is_whole
         self._corners = Corners(self._base) if is_tied and not is_whole and len(self._columns) < 100 else None
-        self._respected = np.any(
-            [np.zeros(len(self.rows), bool), *map(self._base.rows_of, self._base.followers)], axis=0
-        )
+        self._respected = self._base.rows_of_any(self._base.followers)
         self._replied = self._base.matrix.rows_using(self._base.owner > 0)
         self._lps: list[Lp] = []
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fbl_excel.arrays import Floats
 from fbl_excel.model.fuzzy import as_fuzzy
-from fbl_excel.model.model import LEADER, prices, sign
+from fbl_excel.model.model import LEADER, cell_of, prices, sign
 from fbl_excel.solver.audit.check import Audit
 from fbl_excel.solver.audit.constraints import Rule, Slack
 from fbl_excel.solver.audit.moves import Moves
@@ -83,8 +83,7 @@ class Interpreter:
             self.warnings.append(f"In the same way, the plan could break {listing(names)}.")
 
     def _cell(self, rule: Rule) -> str:
-        role = self._model._roles.get((rule.owner, rule.constraint.name))
-        return role.cell if role else ""
+        return cell_of(self._model, rule.owner, rule.constraint.name)
 
     def _tied(self) -> bool:
         """Whether a constraint that one follower respects has another's variables in it."""

@@ -78,7 +78,8 @@ def _elastic(model: Model, found: list[Limit]) -> Model:
     }
     leader = Player("min", weights, players.pop(LEADER).constraints)
     # A whole-number follower needs steps. These are as fine as the amounts are reported, for a change of 1% or more.
-    sizes = [abs(limit.value) or typical if whole_followers(model) else None for limit in found]
+    is_whole = bool(whole_followers(model))
+    sizes = [abs(limit.value) or typical if is_whole else None for limit in found]
     gives = [
         Variable(_slack(k), LEADER, step=size and 10.0 ** math.floor(math.log10(size) - 3))
         for k, size in enumerate(sizes)

@@ -21,7 +21,7 @@ class Game:
 
     def __init__(self, problem: Crisp, enough: Floats, clock: Clock) -> None:
         self.problem, matrix = problem, problem.matrix
-        rows = np.any([problem.rows_of(f) for f in problem.whole_followers], axis=0)
+        rows = problem.rows_of_any(problem.whole_followers)
         used = np.bincount(matrix.column[rows[matrix.row]], minlength=len(problem.cost)) > 0
         self.linking = np.flatnonzero(used & (problem.owner == 0) & (problem.lower < problem.upper))
         self.followers = [Follower(problem, f, self.linking, clock) for f in problem.whole_followers]

@@ -34,7 +34,6 @@ class Plans:
         problem = tree.game.problem
         self._mip = Mip(tree.game.measures.matrix, problem.cost, problem.integer, tree.clock)
         self._replied = np.flatnonzero(problem.integer & (problem.owner > 0))
-        self._is_small = len(self._replied) <= SMALL
         self._switched = np.flatnonzero(problem.switch >= 0)
 
     def best_reply(self, limits: Limits, replies: list[Reply], start: Floats, nodes: int) -> Solved:
@@ -71,7 +70,7 @@ class Plans:
         rooms, is_exact = game.rooms(plan)
         if rate > RATES[is_exact] or all(f.known(room) for f, room in zip(game.followers, rooms, strict=True)):
             return False
-        self.ask(node, plan, 2 * SHORT if self._is_small else SHORT)
+        self.ask(node, plan, 2 * SHORT if len(self._replied) <= SMALL else SHORT)
         return True
 
     def ask(self, node: Node, plan: Floats, nodes: int) -> list[Reply]:

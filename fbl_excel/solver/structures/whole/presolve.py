@@ -50,7 +50,7 @@ def _tightened(problem: Crisp) -> Crisp:
     """A yes/no variable, or a count, need lift a row's limit only as far as the rest of the row can go."""
     matrix, lower, upper = problem.matrix, problem.lower, problem.upper
     row, column, value = matrix.row, matrix.column, matrix.value
-    rows = np.any([problem.rows_of(follower) for follower in problem.whole_followers], axis=0) & ~problem.equal
+    rows = problem.rows_of_any(problem.whole_followers) & ~problem.equal
     ends = np.where(value > 0, upper[column], lower[column])
     excess = (np.bincount(row, value * ends, len(rows)) - problem.limit)[row]
     counts = (

@@ -39,7 +39,7 @@ class Rays:
     def is_private(self, ray: Floats) -> bool:
         """Whether no follower can notice it, so that it makes any plan at all an unbounded one."""
         problem, moved = self._game.problem, np.abs(ray) > TINY
-        steers = np.any([problem.rows_of(follower) for follower in problem.followers], axis=0) | (problem.switch >= 0)
+        steers = problem.rows_of_any(problem.followers) | (problem.switch >= 0)
         return not (moved & (problem.owner > 0)).any() and not (steers & problem.matrix.rows_using(moved)).any()
 
     def suspect(self, ray: Floats) -> None:

@@ -17,7 +17,7 @@ from fbl_excel.solver.structures.whole.measures import Measures
 def thrift(problem: Crisp, measures: Measures, implied: Floats) -> Iterator[Clause]:
     """`implied` is the most that each fixed side can be."""
     matrix, width = problem.matrix, measures.width
-    steers = np.any([problem.rows_of(follower) for follower in problem.followers], axis=0)
+    steers = problem.rows_of_any(problem.followers)
     bars = (steers[matrix.row] & (matrix.value > 0)) | (problem.equal | (problem.switch >= 0))[matrix.row]
     free = (np.bincount(matrix.column, bars, width) == 0) & (problem.cost >= 0) & np.isfinite(problem.lower)
     free[problem.switch[problem.switch >= 0]] = False
